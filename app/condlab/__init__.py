@@ -1,0 +1,1 @@
+"""Run, study and teach distribution testing with conditional samples."""

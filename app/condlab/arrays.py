@@ -1,0 +1,42 @@
+"""Array types, and the one conversion of users' numbers to int64."""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from condlab.errors import InvalidInput
+
+Ints: TypeAlias = NDArray[np.int64]
+Floats: TypeAlias = NDArray[np.float64]
+Bools: TypeAlias = NDArray[np.bool_]
+
+_EXACT_IN_A_FLOAT = 2**53
+
+
+def as_ints(values: ArrayLike, field: str) -> Ints:
+    """Whole numbers as int64. Anything that a cast would round, wrap or truncate is refused."""
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise InvalidInput(f"{field} must be a regular list of whole numbers.", field=field) from None
+    if array.dtype.kind == "i" or array.size == 0:
+        return array.astype(np.int64, copy=False)
+    if array.dtype.kind in "uf" and np.all((np.abs(array) < _EXACT_IN_A_FLOAT) & (array == np.floor(array))):
+        return array.astype(np.int64)
+    raise InvalidInput(f"{field} must hold whole numbers below 2^53.", field=field)
+
+
+def as_int(value: object, field: str) -> int:
+    """One whole number, by the rules of `as_ints`."""
+    if type(value) is int:
+        return value
+    array = as_ints(np.asarray(value), field)
+    if array.ndim:
+        raise InvalidInput(f"{field} must be one whole number, not a list.", field=field)
+    return int(array)
+
+
+def exact_sum(values: Ints) -> int:
+    """The sum of non-negative values, also where it passes 2^63."""
+    return (int((values >> 32).sum()) << 32) + int((values & 0xFFFFFFFF).sum())

@@ -1,0 +1,1 @@
+"""The Oracle interface, and the oracles that need no server."""

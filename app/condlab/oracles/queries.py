@@ -1,0 +1,217 @@
+"""The queries that an oracle takes and the answers it gives, the same locally and on the server."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar, Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from condlab import limits
+from condlab.arrays import Ints, exact_sum
+from condlab.errors import InvalidInput
+from condlab.oracles.kinds import Kind
+from condlab.sets import PointSet, SetList, require_runs
+
+Reply: TypeAlias = Literal["draws", "histogram", "counts"]
+
+FAILED = -1
+"""Stands in a batch's wins where the set had no mass."""
+
+_SET_FIELD = {"samp": "set", "pcond": "pair", "icond": "interval", "cond": "set"}
+
+
+class Histogram(NamedTuple):
+    """The points drawn, ascending, and how often each came."""
+
+    points: Ints
+    counts: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """`values` holds the draws, counts or wins. A histogram also has `points`. A failed answer is empty."""
+
+    values: Ints
+    points: Ints | None = None
+    failed: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Draw:
+    """`n` draws conditioned on one set. With `reply="counts"`, draws in none of the `parts` go uncounted."""
+
+    kind: Kind
+    within: PointSet
+    n: int
+    reply: Reply = "draws"
+    parts: SetList | None = None
+
+    @classmethod
+    def pair(cls, x: int, y: int, n: int, reply: Reply = "draws", parts: SetList | None = None) -> "Draw":
+        if x == y:
+            raise InvalidInput(f"pair: the two points must differ, and both are {x}.", field="pair")
+        return cls("pcond", PointSet.from_points([x, y], "pair"), n, reply, parts)
+
+    @classmethod
+    def interval(cls, a: int, b: int, n: int, reply: Reply = "draws", parts: SetList | None = None) -> "Draw":
+        return cls("icond", PointSet.from_ranges([a], [b], "interval"), n, reply, parts)
+
+    @property
+    def cost(self) -> int:
+        return self.n
+
+    @property
+    def listed(self) -> int:
+        """The most points that the answer can list. It depends on the query alone, so it leaks nothing."""
+        if self.reply == "histogram":
+            return min(self.n, self.within.count)
+        return self.n if self.reply == "draws" else 0
+
+    def check(self, size: int) -> None:
+        """Refuse a query that has no meaning on 1…size."""
+        field = _SET_FIELD[self.kind]
+        if self.n < 1:
+            raise InvalidInput(f"n must be at least 1, not {self.n}.", field="n")
+        if not self.within.runs:
+            raise InvalidInput(f"{field} is empty; give at least one point.", field=field)
+        _check_points(size, field, self.within.lo, self.within.hi)
+        if not _fits(self.kind, self.within, size):
+            raise InvalidInput(f"{field} is not a set that a {self.kind} query can ask about.", field=field)
+        if (self.parts is None) == (self.reply == "counts"):
+            raise InvalidInput('parts goes with reply "counts", and that reply needs it.', field="parts")
+        if self.parts is not None:
+            _check_sets(size, "parts", self.parts)
+            if self.parts.union().count != exact_sum(self.parts.counts):
+                raise InvalidInput("parts overlap; they must be disjoint sets.", field="parts")
+
+    def check_limits(self) -> None:
+        """Refuse more than one request may ask."""
+        limits.require(self.n, limits.MAX_N, "draws in one query", "Split the query.", "n")
+        cure = 'Split the query, or ask for reply "counts".'
+        limits.require(self.listed, limits.MAX_LISTED, "points to list in one answer", cure, "n")
+        require_runs(self.within.runs, "set")
+        if self.parts is not None:
+            limits.require(len(self.parts), limits.MAX_BATCH, "sets", "Merge some of them.", "parts")
+            require_runs(self.within.runs + len(self.parts.lo), "parts")
+
+
+@dataclass(frozen=True, eq=False)
+class _Batch:
+    n: Ints
+
+    @cached_property
+    def cost(self) -> int:
+        return exact_sum(self.n)
+
+    def __len__(self) -> int:
+        return len(self.n)
+
+    def check_limits(self) -> None:
+        limits.require(len(self), limits.MAX_BATCH, "queries in one batch", "Split the batch.", "n")
+        limits.require(int(self.n.max()), limits.MAX_N, "draws in one query", "Split the query.", "n")
+
+    def _check_lengths(self, **columns: Ints | SetList) -> None:
+        first, rows = next((name, len(column)) for name, column in columns.items())
+        if not rows:
+            raise InvalidInput(f"{first} is empty; a batch needs at least one query.", field=first)
+        for name, column in {**columns, "n": self.n}.items():
+            if len(column) != rows:
+                raise InvalidInput(f"{name} has {len(column)} entries and {first} has {rows}.", field=name)
+        if self.n.min() < 1:
+            raise InvalidInput(f"n must be at least 1, not {self.n.min()}.", field="n")
+
+
+@dataclass(frozen=True, eq=False)
+class PairBatch(_Batch):
+    """For each i, how many of n[i] draws from {x[i], y[i]} are x[i]."""
+
+    kind: ClassVar[Kind] = "pcond"
+    x: Ints
+    y: Ints
+
+    def check(self, size: int) -> None:
+        self._check_lengths(x=self.x, y=self.y)
+        _check_points(size, "x", self.x, self.x)
+        _check_points(size, "y", self.y, self.y)
+        if np.any(self.x == self.y):
+            k = int(np.argmax(self.x == self.y))
+            raise InvalidInput(f"x[{k}] and y[{k}] are both {self.x[k]}; a pair needs two points.", field="y")
+
+    def take(self, rows: Ints) -> "PairBatch":
+        return PairBatch(self.n[rows], self.x[rows], self.y[rows])
+
+
+@dataclass(frozen=True, eq=False)
+class SplitBatch(_Batch):
+    """For each i, how many of n[i] draws from [lo[i], hi[i]] are at most mid[i]."""
+
+    kind: ClassVar[Kind] = "icond"
+    lo: Ints
+    mid: Ints
+    hi: Ints
+
+    def check(self, size: int) -> None:
+        self._check_lengths(lo=self.lo, mid=self.mid, hi=self.hi)
+        for field, points in (("lo", self.lo), ("mid", self.mid), ("hi", self.hi)):
+            _check_points(size, field, points, points)
+        for field, wrong in (("hi", self.hi < self.lo), ("mid", (self.mid < self.lo) | (self.mid > self.hi))):
+            if wrong.any():
+                k = int(np.argmax(wrong))
+                found = f"{self.lo[k]}, {self.mid[k]}, {self.hi[k]}"
+                raise InvalidInput(f"{field}[{k}]: lo ≤ mid ≤ hi must hold, not {found}.", field=field)
+
+    def take(self, rows: Ints) -> "SplitBatch":
+        return SplitBatch(self.n[rows], self.lo[rows], self.mid[rows], self.hi[rows])
+
+
+@dataclass(frozen=True, eq=False)
+class SetBatch(_Batch):
+    """For each i, how many of n[i] draws from x[i] ∪ y[i] fall in x[i]."""
+
+    kind: ClassVar[Kind] = "cond"
+    x: SetList
+    y: SetList
+
+    def check(self, size: int) -> None:
+        self._check_lengths(x=self.x, y=self.y)
+        _check_sets(size, "x", self.x)
+        _check_sets(size, "y", self.y)
+        shared = self.x.joined(self.y).counts != self.x.counts + self.y.counts
+        if shared.any():
+            k = int(np.argmax(shared))
+            raise InvalidInput(f"x[{k}] and y[{k}] share a point; they must be disjoint.", field="y")
+
+    def check_limits(self) -> None:
+        super().check_limits()
+        require_runs(len(self.x.lo) + len(self.y.lo), "x")
+
+    def take(self, rows: Ints) -> "SetBatch":
+        return SetBatch(self.n[rows], self.x.take(rows), self.y.take(rows))
+
+
+Batch: TypeAlias = PairBatch | SplitBatch | SetBatch
+Query: TypeAlias = Draw | Batch
+
+
+def _fits(kind: Kind, within: PointSet, size: int) -> bool:
+    if kind == "samp":
+        return within.count == size
+    if kind == "pcond":
+        return within.count == 2
+    return kind == "cond" or within.runs == 1
+
+
+def _check_points(size: int, field: str, lo: Ints, hi: Ints) -> None:
+    least, most = int(lo.min()), int(hi.max())
+    if least < 1 or most > size:
+        point = least if least < 1 else most
+        raise InvalidInput(f"{field}: {point} is outside the domain, which is 1 to {size}.", field=field)
+
+
+def _check_sets(size: int, field: str, sets: SetList) -> None:
+    if not len(sets):
+        raise InvalidInput(f"{field} is empty; give at least one set.", field=field)
+    empty = np.diff(sets.offsets) == 0
+    if empty.any():
+        raise InvalidInput(f"{field}[{np.argmax(empty)}] is empty; give at least one point.", field=field)
+    _check_points(size, field, sets.lo, sets.hi)

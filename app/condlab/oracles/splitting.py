@@ -1,0 +1,70 @@
+"""Cutting a query past the limits into requests within them, and joining their answers."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from condlab import limits
+from condlab.oracles.queries import FAILED, Answer, Batch, Draw, Query, SetBatch
+
+# A run is at most 36 bytes of JSON and a set 30 more, so this many stay inside the limit on a body.
+_RUNS_PER_REQUEST = 200_000
+
+
+def answer_in_pieces(query: Query, ask: Callable[[Query], Answer]) -> Answer:
+    """The answer to `query`, from as few calls of `ask` as the limits allow."""
+    if isinstance(query, Draw):
+        return _draw(query, ask)
+    wins = [_batch(part, ask) for part in _rows(query)]
+    return Answer(wins[0].values if len(wins) == 1 else np.concatenate([part.values for part in wins]))
+
+
+def _draw(query: Draw, ask: Callable[[Query], Answer]) -> Answer:
+    step = limits.MAX_LISTED if query.listed > limits.MAX_LISTED else limits.MAX_N
+    if query.n <= step:
+        return ask(query)
+    pieces = (ask(replace(query, n=min(step, query.n - done))) for done in range(0, query.n, step))
+    total = next(pieces)
+    if total.failed:
+        return total
+    if query.reply == "draws":
+        return Answer(np.concatenate([total.values, *(piece.values for piece in pieces)]))
+    for piece in pieces:
+        total = _add(total, piece)
+    return total
+
+
+def _add(one: Answer, other: Answer) -> Answer:
+    if one.points is None or other.points is None:
+        return Answer(one.values + other.values)
+    points = np.append(one.points, other.points)
+    order = np.argsort(points, kind="stable")
+    starts = np.flatnonzero(np.diff(points[order], prepend=0))
+    return Answer(np.add.reduceat(np.append(one.values, other.values)[order], starts), points[order][starts])
+
+
+def _rows(batch: Batch) -> Iterator[Batch]:
+    runs = batch.x.offsets + batch.y.offsets if isinstance(batch, SetBatch) else None
+    start = 0
+    while start < len(batch):
+        stop = min(len(batch), start + limits.MAX_BATCH)
+        if runs is not None:
+            fits = int(np.searchsorted(runs, runs[start] + _RUNS_PER_REQUEST, side="right")) - 1
+            stop = min(stop, max(fits, start + 1))
+        yield batch if stop - start == len(batch) else batch.take(np.arange(start, stop))
+        start = stop
+
+
+def _batch(batch: Batch, ask: Callable[[Query], Answer]) -> Answer:
+    if batch.n.max() <= limits.MAX_N:
+        return ask(batch)
+    wins = np.zeros(len(batch), dtype=np.int64)
+    left = batch.n.copy()
+    while left.any():
+        rows = np.flatnonzero(left)
+        step = np.minimum(left[rows], limits.MAX_N)
+        more = ask(replace(batch.take(rows), n=step)).values
+        wins[rows] = np.where(more == FAILED, FAILED, wins[rows] + more)
+        left[rows] -= step
+    return Answer(wins)

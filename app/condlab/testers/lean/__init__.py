@@ -1,0 +1,1 @@
+"""The lean testers: each problem reduced to an audit of coins."""

@@ -1,0 +1,1 @@
+"""The algorithms of Canonne, Ron and Servedio, step for step."""

@@ -1,0 +1,163 @@
+"""Running a tester on its oracles."""
+
+import secrets
+import time
+import warnings
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from condlab.arrays import as_int
+from condlab.errors import BudgetExceeded, BudgetWarning, InvalidInput, LimitExceeded
+from condlab.oracles.base import Oracle
+from condlab.oracles.kinds import Kind
+from condlab.oracles.queries import Answer, Query
+from condlab.testers import registry
+from condlab.testers.base import Constants, Finding, Plan, Task, Trial
+from condlab.testers.planning import Target, candidates, cheapest, checked_task
+from condlab.testers.result import Estimate, Result, Verdict, Witness
+
+Progress: TypeAlias = Callable[[int, Plan], None]
+"""Called with the queries spent so far and the plan: once before the first request, then after each."""
+
+# Keeps a tester's stream apart from that of an oracle given the same seed.
+_TESTER_STREAM = 0x7E57
+
+
+def run(
+    tester: str,
+    oracle: Oracle,
+    other: Oracle | None = None,
+    *,
+    epsilon: float,
+    delta: float = 0.05,
+    target: Target | None = None,
+    seed: int | None = None,
+    constants: Constants | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Run a tester, or for a problem's name the cheapest tester that the oracles permit.
+
+    `epsilon` is a total variation distance, and `delta` bounds the chance of a wrong answer. Equality
+    testers take `other`, and identity testers a `target`. A budget that runs out gives `inconclusive`.
+    """
+    oracles = (oracle,) if other is None else (oracle, other)
+    task, plan = prepare(tester, oracles, epsilon=epsilon, delta=delta, target=target, constants=constants)
+    seed = secrets.randbits(53) if seed is None else as_int(seed, "seed")
+    if seed < 0:
+        raise InvalidInput(f"seed cannot be negative, and is {seed}.", field="seed")
+    if warning := budget_warning(plan, oracles):
+        warnings.warn(warning, BudgetWarning, stacklevel=2)
+
+    def report() -> None:
+        if progress is not None:
+            progress(sum(meter.spent for meter in meters), plan)
+
+    chosen = registry.find(plan.tester)
+    meters = tuple(_Meter(each, chosen.oracle, report) for each in oracles)
+    trial = Trial(task, meters, np.random.default_rng([_TESTER_STREAM, seed]))
+    started = time.perf_counter()
+    report()
+    finding: Finding = None
+    reason = None
+    try:
+        finding = chosen.body(trial, plan.numbers)
+    except BudgetExceeded as refusal:
+        reason = (
+            f"The budget ran out: the next step needs {refusal.requested:,} queries and "
+            f"{refusal.remaining:,} are left. A budget of {plan.max_queries:,} always suffices."
+        )
+    return Result(
+        tester=plan.tester,
+        verdict=Verdict.INCONCLUSIVE if reason else _verdict(finding),
+        queries=sum(meter.spent for meter in meters),
+        guarantee=plan.guarantee,
+        epsilon=task.epsilon,
+        delta=task.delta,
+        size=task.size,
+        seed=seed,
+        round_trips=sum(meter.round_trips for meter in meters),
+        seconds=time.perf_counter() - started,
+        witness=finding if isinstance(finding, Witness) else None,
+        estimate=finding.value if isinstance(finding, Estimate) else None,
+        lower_bound=finding.lower_bound if isinstance(finding, Estimate) else None,
+        reason=reason,
+    )
+
+
+def prepare(
+    tester: str,
+    oracles: Sequence[Oracle],
+    *,
+    epsilon: float,
+    delta: float = 0.05,
+    target: Target | None = None,
+    constants: Constants | None = None,
+) -> tuple[Task, Plan]:
+    """Make every check that `run` makes, and choose its plan, without a query."""
+    if not all(isinstance(oracle, Oracle) for oracle in oracles):
+        raise InvalidInput(
+            "A tester runs on an oracle: open a session, or wrap a distribution in LocalOracle.",
+            field="oracle",
+        )
+    wanted = 2 if registry.problem_of(tester) == "equality" else 1
+    if len(oracles) != wanted:
+        need = "compares two oracles" if wanted == 2 else "takes one oracle"
+        raise InvalidInput(f"{tester} {need}, and got {len(oracles)}.", field="sessions")
+    if oracles[0].size != oracles[-1].size:
+        raise InvalidInput(
+            f"The oracles have {oracles[0].size:,} and {oracles[-1].size:,} points; the sizes must match.",
+            field="sessions",
+        )
+    task = checked_task(tester, oracles[0].size, epsilon, delta, target, constants)
+    plan = cheapest(candidates(tester, [oracle.oracles for oracle in oracles]), task, _room(oracles))
+    if plan.obstacle is not None:
+        raise LimitExceeded(plan.obstacle, field="tester")
+    return task, plan
+
+
+def budget_warning(plan: Plan, oracles: Sequence[Oracle]) -> str | None:
+    """The warning due where the oracles' budgets may not cover the plan."""
+    room = _room(oracles)
+    if room is None or plan.max_queries <= room:
+        return None
+    return (
+        f"{plan.tester} needs about {plan.mean_queries:,.0f} queries and at most {plan.max_queries:,}, "
+        f"and the budget covers {room:,}. The result may be inconclusive."
+    )
+
+
+def _room(oracles: Sequence[Oracle]) -> int | None:
+    """The largest plan that the budgets cover, taking two oracles to share its cost evenly."""
+    left = [oracle.remaining for oracle in oracles if oracle.remaining is not None]
+    return min(left) * len({id(oracle) for oracle in oracles}) if left else None
+
+
+def _verdict(finding: Finding) -> Verdict | None:
+    if isinstance(finding, Estimate):
+        return None
+    return Verdict.ACCEPT if finding is None else Verdict.REJECT
+
+
+class _Meter(Oracle):
+    """One run's view of an oracle: it counts that run's queries, and permits one oracle model."""
+
+    def __init__(self, inner: Oracle, kind: Kind, report: Callable[[], None]) -> None:
+        super().__init__(inner.size, kind)
+        self._inner = inner
+        self._report = report
+
+    def labels(self, points: Sequence[int]) -> list[str] | None:
+        return self._inner.labels(points)
+
+    def _require_budget(self, cost: int) -> None:
+        self._inner._require_budget(cost)
+
+    def _answer(self, query: Query) -> Answer:
+        return self._inner._request(query)
+
+    def _request(self, query: Query) -> Answer:
+        answer = super()._request(query)
+        self._report()
+        return answer
