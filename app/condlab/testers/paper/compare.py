@@ -87,7 +87,7 @@ def compare_points(oracle: Oracle, x: ArrayLike, y: ArrayLike, flips: ArrayLike,
     A point that meets itself has ratio 1 and costs nothing.
     """
     xs, ys, n = np.broadcast_arrays(as_ints(x, "x"), as_ints(y, "y"), as_ints(flips, "flips"))
-    _require_points(oracle, x=xs, y=ys)
+    require_points(oracle, x=xs, y=ys)
     apart = xs != ys
     in_x = np.zeros(xs.shape, dtype=np.int64)
     in_x[apart] = oracle.pcond_batch(xs[apart], ys[apart], n[apart])
@@ -127,8 +127,7 @@ def compare_flips(eta: float, k: float, delta: float) -> int:
         raise InvalidInput(f"eta must be above 0 and at most 1, not {eta!r}.", field="eta")
     if not isinstance(k, Real) or not 1 <= k < math.inf:
         raise InvalidInput(f"k must be a finite number of at least 1, not {k!r}.", field="k")
-    if not isinstance(delta, Real) or not 0 < delta < 1:
-        raise InvalidInput(f"delta must lie strictly between 0 and 1, not {delta!r}.", field="delta")
+    require_chance(delta)
     return _flips(float(eta), float(k), float(delta))
 
 
@@ -178,7 +177,12 @@ def _as_side(side: int | SetLike, field: str) -> PointSet:
     return PointSet.from_points([side], field) if isinstance(side, int | np.integer) else as_set(side, field)
 
 
-def _require_points(oracle: Oracle, **columns: Ints) -> None:
+def require_chance(delta: float) -> None:
+    if not isinstance(delta, Real) or not 0 < delta < 1:
+        raise InvalidInput(f"delta must lie strictly between 0 and 1, not {delta!r}.", field="delta")
+
+
+def require_points(oracle: Oracle, **columns: Ints) -> None:
     """The oracle never sees a point that meets itself, so it cannot be left to refuse one."""
     for field, points in columns.items():
         outside = points[(points < 1) | (points > oracle.size)]
