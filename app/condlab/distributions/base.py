@@ -1,14 +1,21 @@
 """What every representation of a distribution offers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
+import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from condlab.arrays import Floats, Ints
+from condlab import limits
+from condlab.arrays import Floats, Ints, as_ints
+from condlab.errors import InvalidInput
+from condlab.sets import PointSet
+
+# Temporaries of this many numbers stay in the processor's cache, and bound the memory of a query.
+CHUNK = 2**14
 
 
 @dataclass(frozen=True)
@@ -35,50 +42,131 @@ class Bands(Protocol):
 
 
 class Distribution(ABC):
-    """An immutable probability distribution on the points 1…size."""
+    """An immutable probability distribution on the points 1…size.
+
+    A representation weighs intervals on a scale of its own, on which the whole domain weighs `_total`.
+    Conditioning uses those weights, since a probability can underflow where a ratio of two does not.
+    """
 
     size: int
     labels: Sequence[str] | None = None
+    _total: float
+    _spec: dict[str, Any]
 
     @property
-    @abstractmethod
     def spec(self) -> dict[str, Any]:
         """A JSON-ready spec that builds this distribution again, with any seed filled in."""
+        return dict(self._spec)
 
     @property
-    @abstractmethod
+    def family(self) -> str:
+        return str(self._spec["family"])
+
+    @property
     def nbytes(self) -> int:
-        """The memory held."""
+        """The memory held. A closed form is an object and a few numbers."""
+        return 2048
 
     @property
     @abstractmethod
     def distance_to_uniform(self) -> float:
         """The exact total variation distance."""
 
-    @abstractmethod
     def pmf(self, points: ArrayLike) -> Floats:
         """The probability of each point."""
+        asked = as_ints(points, "points")
+        if asked.size and (asked.min() < 1 or asked.max() > self.size):
+            point = asked.min() if asked.min() < 1 else asked.max()
+            raise InvalidInput(
+                f"points: {point} is outside the domain, which is 1 to {self.size}.", field="points"
+            )
+        return (in_chunks(self._heights, asked.ravel()) / self._total).reshape(asked.shape)
 
-    @abstractmethod
-    def mass(self, lo: Ints, hi: Ints) -> Floats:
+    def mass(self, lo: ArrayLike, hi: ArrayLike) -> Floats:
         """The probability of each inclusive interval, to full relative precision; 0 where hi < lo."""
+        first, last = np.broadcast_arrays(
+            np.maximum(as_ints(lo, "lo"), 1), np.minimum(as_ints(hi, "hi"), self.size)
+        )
+        masses = np.zeros(first.shape)
+        some = first <= last
+        masses[some] = np.minimum(in_chunks(self._weigh, first[some], last[some]) / self._total, 1.0)
+        return masses
 
-    @abstractmethod
     def sample(self, n: int, rng: Generator) -> Ints:
         """`n` independent draws."""
+        draws = self.draw(PointSet.interval(1, self.size), n, rng) if n else None
+        return np.empty(0, dtype=np.int64) if draws is None else draws
 
-    @abstractmethod
     def weights(self) -> Floats:
         """The probabilities of all points. Raises `LimitExceeded` past `limits.MAX_POINTS`."""
+        limits.require(self.size, limits.MAX_POINTS, "weights", "Ask for pmf at the points needed.", "size")
+        return self.pmf(np.arange(1, self.size + 1))
 
-    @abstractmethod
     def runs(self) -> Runs | None:
         """The runs of equal weight in domain order, or None where they pass `limits.MAX_POINTS`."""
+        if self.size > limits.MAX_POINTS:
+            return None
+        return merged_runs(np.arange(1, self.size + 1), self.weights(), self.size)
 
-    @abstractmethod
     def mode(self) -> int | None:
         """For the smooth families, the point up to which weights rise and after which they fall."""
+        return None
 
     @abstractmethod
     def bands(self, edges: Floats) -> Bands:
         """The points grouped by weight, at any size."""
+
+    def odds(self, lo: Ints, hi: Ints, offsets: Ints) -> Floats:
+        """The masses of non-empty intervals, on one scale for each group from offsets[k] to offsets[k + 1].
+
+        A group's odds are all zero only if it truly has no mass.
+        """
+        if lo is hi or np.array_equal(lo, hi):
+            return in_chunks(self._heights, lo)
+        return in_chunks(self._weigh, lo, hi)
+
+    def pair_odds(self, x: int, y: int) -> tuple[float, float]:
+        """`odds` for two points. Overridden without arrays where it can be, as the commonest query."""
+        pair = np.array([x, y])
+        first, second = self.odds(pair, pair, np.array([0, 2])).tolist()
+        return first, second
+
+    @abstractmethod
+    def draw(self, within: PointSet, n: int, rng: Generator) -> Ints | None:
+        """`n` independent draws conditioned on a set, or None if it has no mass."""
+
+    def surplus(self, runs: Runs) -> float | None:
+        """The sum over the runs' points of max(0, pmf − the run's weight), or None with no closed form."""
+        return None
+
+    @abstractmethod
+    def state(self) -> dict[str, Any]:
+        """The constructor's arguments, as JSON values and arrays."""
+
+    @abstractmethod
+    def _weigh(self, lo: Ints, hi: Ints) -> Floats:
+        """The weight of each non-empty interval."""
+
+    @abstractmethod
+    def _heights(self, points: Ints) -> Floats:
+        """The weight of each point."""
+
+    def __repr__(self) -> str:
+        return f"<Distribution {self.family} on {self.size:,} points>"
+
+
+def in_chunks(function: Callable[..., Floats], *columns: Ints) -> Floats:
+    """`function` of the columns, applied to a few rows at a time."""
+    rows = len(columns[0])
+    if 0 < rows <= CHUNK:
+        return function(*columns)
+    values = np.empty(rows)
+    for start in range(0, rows, CHUNK):
+        values[start : start + CHUNK] = function(*(column[start : start + CHUNK] for column in columns))
+    return values
+
+
+def merged_runs(starts: Ints, weights: Floats, size: int) -> Runs:
+    """Runs that cover 1…size, with neighbours of equal weight joined."""
+    new = np.append(True, weights[1:] != weights[:-1])
+    return Runs(starts[new], np.diff(starts[new], append=size + 1), weights[new])

@@ -1,0 +1,73 @@
+"""A distribution as bytes: a magic line, the length of a JSON header, the header, arrays, and a checksum.
+
+What was generated is stored and not only its seed, because numpy's streams change between versions.
+"""
+
+import json
+import zlib
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from condlab.distributions.base import Distribution
+from condlab.distributions.binomial import Binomial
+from condlab.distributions.blocks import Blocks
+from condlab.distributions.cascade import Cascade
+from condlab.distributions.decaying import Geometric, Zipf
+from condlab.distributions.labels import Labels
+from condlab.distributions.piecewise import Piecewise
+from condlab.errors import InvalidFile
+
+_MAGIC = b"condlab distribution\n"
+_VERSION = 1
+_WORD = 4
+# These names are in stored data, so they outlive any renaming of the classes.
+_KINDS: dict[str, Callable[..., Distribution]] = {
+    "piecewise": Piecewise,
+    "blocks": Blocks,
+    "cascade": Cascade,
+    "zipf": Zipf,
+    "geometric": Geometric,
+    "binomial": Binomial,
+}
+_DTYPES = {"masses": "<f8", "lengths": "<i8", "label_offsets": "<i8", "label_text": "u1"}
+
+
+def pack(distribution: Distribution) -> bytes:
+    values = distribution.state()
+    if (labels := values.pop("labels", None)) is not None:
+        values.update(label_offsets=labels.offsets, label_text=labels.text)
+    arrays = {
+        name: np.ascontiguousarray(array, dtype=dtype)
+        for name, dtype in _DTYPES.items()
+        if (array := values.pop(name, None)) is not None
+    }
+    kind = next(name for name, maker in _KINDS.items() if maker is type(distribution))
+    lengths = {name: len(array) for name, array in arrays.items()}
+    header = json.dumps({"version": _VERSION, "kind": kind, "values": values, "arrays": lengths}).encode()
+    parts: list[bytes | memoryview] = [_MAGIC, len(header).to_bytes(_WORD), header]
+    parts += [array.data for array in arrays.values()]
+    checksum = 0
+    for part in parts:
+        checksum = zlib.crc32(part, checksum)
+    return b"".join([*parts, checksum.to_bytes(_WORD)])
+
+
+def unpack(data: bytes) -> Distribution:
+    body = memoryview(data)[:-_WORD]
+    if body[: len(_MAGIC)] != _MAGIC or zlib.crc32(body) != int.from_bytes(data[-_WORD:]):
+        raise InvalidFile("This is not a stored distribution, or it is damaged. Restore it from a backup.")
+    start = len(_MAGIC) + _WORD
+    at = start + int.from_bytes(body[len(_MAGIC) : start])
+    header = json.loads(bytes(body[start:at]))
+    if header["version"] > _VERSION or header["kind"] not in _KINDS:
+        raise InvalidFile("This distribution was stored by a newer condlab. Upgrade to read it.")
+    values: dict[str, Any] = header["values"]
+    for name, length in header["arrays"].items():
+        values[name] = np.frombuffer(body, _DTYPES[name], length, at)
+        at += values[name].nbytes
+    if "label_text" in values:
+        # Copied, so that the distribution does not keep all of `data` alive.
+        values["labels"] = Labels(values.pop("label_text").copy(), values.pop("label_offsets").copy())
+    return _KINDS[header["kind"]](**values)

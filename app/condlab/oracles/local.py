@@ -1,0 +1,54 @@
+"""An oracle on a distribution held in this process."""
+
+from collections.abc import Iterable, Sequence
+from typing import get_args
+
+import numpy as np
+
+from condlab.arrays import as_int
+from condlab.distributions import DistributionLike
+from condlab.distributions import distribution as as_distribution
+from condlab.errors import InvalidInput
+from condlab.oracles import engine
+from condlab.oracles.base import Oracle
+from condlab.oracles.kinds import OnZeroMass
+from condlab.oracles.queries import Answer, Query
+
+
+class LocalOracle(Oracle):
+    """Answers as a hosted session would, with no server. The same seed and queries give the same answers."""
+
+    def __init__(
+        self,
+        distribution: DistributionLike,
+        *,
+        seed: int | None = None,
+        budget: int | None = None,
+        oracles: str | Iterable[str] = "cond",
+        on_zero_mass: OnZeroMass = "fail",
+    ) -> None:
+        if on_zero_mass not in get_args(OnZeroMass):
+            raise InvalidInput('on_zero_mass must be "fail" or "uniform".', field="on_zero_mass")
+        if seed is not None and (seed := as_int(seed, "seed")) < 0:
+            raise InvalidInput(f"seed cannot be negative, and is {seed}.", field="seed")
+        self.distribution = as_distribution(distribution)
+        self.on_zero_mass = on_zero_mass
+        self._rng = np.random.default_rng(seed)
+        super().__init__(self.distribution.size, oracles, budget)
+
+    def labels(self, points: Sequence[int]) -> list[str] | None:
+        names = self.distribution.labels
+        if names is None:
+            return None
+        for point in points:
+            if not 1 <= point <= self.size:
+                raise InvalidInput(
+                    f"points: {point} is outside the domain, which is 1 to {self.size}.", field="points"
+                )
+        return [names[point - 1] for point in points]
+
+    def _answer(self, query: Query) -> Answer:
+        return engine.answer(self.distribution, query, self._rng, self.on_zero_mass)
+
+    def __repr__(self) -> str:
+        return f"<LocalOracle on {self.size:,} points, {self.spent:,} queries spent>"
