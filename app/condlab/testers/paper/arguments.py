@@ -1,0 +1,46 @@
+"""Checks that the public procedures make before their first query."""
+
+from numbers import Real
+
+import numpy as np
+from numpy.random import Generator
+
+from condlab.arrays import as_int
+from condlab.errors import InvalidInput, LimitExceeded
+from condlab.oracles.base import Oracle
+from condlab.oracles.kinds import Kind, require_kind
+
+# Keeps a procedure's stream apart from that of an oracle given the same seed.
+_PROCEDURE_STREAM = 0x9A9E
+# Every procedure is far past its limits here, and not much lower its sizes overflow a float.
+_FINEST = 1e-9
+
+
+def require_oracle(oracle: Oracle, kind: Kind) -> None:
+    if not isinstance(oracle, Oracle):
+        cure = "open a session, or wrap a distribution in LocalOracle"
+        raise InvalidInput(f"A procedure runs on an oracle: {cure}.", field="oracle")
+    require_kind(oracle.oracles, kind)
+
+
+def require_up_to(most: float, **values: float) -> None:
+    """Each value must be above 0 and at most `most`."""
+    for field, value in values.items():
+        if not isinstance(value, Real) or not 0 < value <= most:
+            raise InvalidInput(f"{field} must be above 0 and at most {most:g}, not {value!r}.", field=field)
+        if value < _FINEST:
+            raise LimitExceeded(f"{field} must be at least {_FINEST:g}, not {value:g}.", field=field)
+
+
+def is_proof(constants: str) -> bool:
+    if constants not in ("calibrated", "proof"):
+        raise InvalidInput('constants must be "calibrated" or "proof".', field="constants")
+    return constants == "proof"
+
+
+def generator(seed: int | None) -> Generator:
+    if seed is None:
+        return np.random.default_rng()
+    if as_int(seed, "seed") < 0:
+        raise InvalidInput(f"seed cannot be negative, and is {seed}.", field="seed")
+    return np.random.default_rng([_PROCEDURE_STREAM, int(seed)])
