@@ -1,0 +1,75 @@
+"""The saved rows of the error-rate harness, one CSV file a tester, and their digest."""
+
+import csv
+from dataclasses import astuple, fields
+from pathlib import Path
+
+from benchmarks.error_rates_cells import Row
+from benchmarks.report import count, markdown, power, rate
+
+RESULTS = Path(__file__).parent / "results"
+
+
+def load(tester: str, folder: Path = RESULTS) -> list[Row]:
+    path = folder / f"{tester}.csv"
+    if not path.exists():
+        return []
+    with path.open(newline="", encoding="utf-8") as file:
+        return [
+            Row(*(field.type(line[field.name]) for field in fields(Row))) for line in csv.DictReader(file)
+        ]
+
+
+def save(tester: str, row: Row, folder: Path = RESULTS) -> None:
+    """Add the row, in place of any older one for its cell. An interrupted save loses nothing."""
+    rows = {each.key: each for each in [*load(tester, folder), row]}
+    folder.mkdir(exist_ok=True)
+    draft = folder / f"{tester}.draft"
+    with draft.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(field.name for field in fields(Row))
+        writer.writerows(astuple(rows[key]) for key in sorted(rows))
+    draft.replace(folder / f"{tester}.csv")
+
+
+def digest(testers: list[str], folder: Path = RESULTS) -> str:
+    """A Markdown table with a line for each tester, ε and δ."""
+    head = [
+        "Tester",
+        "ε",
+        "δ",
+        "Cells",
+        "Runs a cell",
+        "Largest N",
+        "False rejects",
+        "False accepts or misses",
+    ]
+    lines = []
+    for tester in testers:
+        rows = load(tester, folder)
+        if not rows:
+            lines.append([f"`{tester}`", "", "", "not measured", *[""] * 7])
+        for delta, epsilon in sorted({row.key[:2] for row in rows}):
+            group = [row for row in rows if row.key[:2] == (delta, epsilon)]
+            lines.append([f"`{tester}`", f"{epsilon:g}", f"{delta:g}", *_summarise(group)])
+    return markdown([*head, "Worst cell", "Flagged", "Most round trips"], lines)
+
+
+def _summarise(rows: list[Row]) -> list[str]:
+    worst = max(rows, key=lambda row: row.errors / row.runs)
+    fewest, most = min(row.runs for row in rows), max(row.runs for row in rows)
+    where = f"{rate(worst.errors, worst.runs)} on {worst.input}, N = {power(worst.size)}"
+    return [
+        str(len(rows)),
+        str(most) if fewest == most else f"{fewest}–{most}",
+        power(max(row.size for row in rows)),
+        pooled([row for row in rows if row.expected == "accept"]),
+        pooled([row for row in rows if row.expected != "accept"]),
+        where if worst.errors else "no error",
+        str(sum(bool(row.faults) for row in rows)),
+        count(max(row.round_trips for row in rows)),
+    ]
+
+
+def pooled(rows: list[Row]) -> str:
+    return f"{sum(row.errors for row in rows):,} / {sum(row.runs for row in rows):,}" if rows else "–"
