@@ -1,1 +1,1 @@
-"""Baselines that use plain samples only."""
+"""Baselines that use plain draws alone. docs/baselines.md has their statistics and sizing."""
