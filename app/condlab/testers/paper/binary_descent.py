@@ -4,15 +4,14 @@ A point fixes its whole path in advance, so every split of every point goes in o
 """
 
 from dataclasses import dataclass
-from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from condlab import limits
 from condlab.arrays import Bools, Floats, Ints, as_ints
-from condlab.errors import InvalidInput
 from condlab.oracles.base import Oracle
+from condlab.testers.paper.arguments import require_oracle, require_up_to
 from condlab.testers.paper.compare import (
     Comparison,
     compare_flips,
@@ -64,8 +63,8 @@ def binary_descent(oracle: Oracle, points: ArrayLike, *, epsilon: float, delta: 
     For each point, with probability 1 − `delta`, the descent either rejects or is right to a factor
     1 ± `epsilon`/12. On a uniform distribution it also does not reject. `estimate` has the shape of `points`.
     """
-    if not isinstance(epsilon, Real) or not 0 < epsilon <= 1:
-        raise InvalidInput(f"epsilon must be above 0 and at most 1, not {epsilon!r}.", field="epsilon")
+    require_oracle(oracle, "icond")
+    require_up_to(1, epsilon=epsilon)
     require_chance(delta)
     asked = as_ints(points, "points")
     require_points(oracle, points=asked)

@@ -18,6 +18,7 @@ from condlab.errors import InvalidInput
 from condlab.oracles.base import Oracle
 from condlab.oracles.queries import FAILED
 from condlab.sets import PointSet, SetLike, SetList, as_set
+from condlab.testers.paper.arguments import require_oracle
 from condlab.testers.paper.tails import at_least, at_most, fewest
 
 # The chance of error is smooth in the ratio but for a few kinks, which are added to this grid.
@@ -68,13 +69,16 @@ def compare(
     With probability 1 − `delta` the ratio is right to a factor 1 ± `eta`, or is Low where the truth is
     under 1/`k`, or High where it is over `k`. The fields of the result are scalars: `float(result.ratio)`.
     """
+    require_oracle(oracle, "samp")
     flips = compare_flips(eta, k, delta)
     limits.require(flips, limits.MAX_BUDGET, "queries", "Choose a larger eta or a smaller k.", "eta")
     first, second = _as_side(x, "x"), _as_side(y, "y")
     union = first | second
+    if (first & second).count and union.count > 1:
+        raise InvalidInput("x and y share a point; Compare needs disjoint sets.", field="y")
     if first.count == second.count == 1 and (first == second or oracle.permits("pcond") or union.runs > 1):
         found = compare_points(oracle, first.lo, second.lo, flips, k)
-    elif first.runs == second.runs == union.runs == 1 and union.count == first.count + second.count:
+    elif first.runs == second.runs == union.runs == 1:
         found = compare_intervals(oracle, first.lo, first.hi, second.lo, second.hi, flips, k)
     else:
         found = compare_sets(oracle, [first], [second], flips, k)

@@ -1,5 +1,6 @@
 """Binomial tails, and the sample sizes that they call for."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -16,7 +17,7 @@ def at_least(count: ArrayLike, n: ArrayLike, p: ArrayLike) -> Floats:
     """P(Binomial(n, p) ≥ count): exact for a whole `count`, and a smooth upper bound between whole ones."""
     k, trials = np.asarray(count, dtype=np.float64), np.asarray(n, dtype=np.float64)
     possible = (k > 0) & (k <= trials)
-    tail = special.betainc(np.where(possible, k, 1), np.where(possible, trials - k + 1, 1), p)
+    tail = special.betainc(np.where(possible, k, 1), np.where(possible, trials - k + 1, 1), np.asarray(p))
     return np.where(possible, tail, k <= 0)
 
 
@@ -37,3 +38,12 @@ def fewest(suffices: Callable[[int], bool], enough: int) -> int:
         else:
             too_few = middle
     return enough
+
+
+def deviation(p: Floats, n: int, risk: float) -> Floats:
+    """How far the share of successes in `n` trials strays from each `p`, but for a chance of `risk`.
+
+    This is Bernstein's bound, which follows the variance and holds for small counts too.
+    """
+    scale = math.log(2 / risk) / n
+    return scale / 3 + np.sqrt((scale / 3) ** 2 + 2 * scale * p * (1 - p))
