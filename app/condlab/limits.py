@@ -16,9 +16,31 @@ MAX_RUNS = 3_000_000
 MAX_POINTS = 10**7
 MAX_UPLOAD_BYTES = 200 * 2**20
 MAX_JSON_BYTES = 16 * 2**20
+MAX_SPEC_BYTES = 64 * 2**20
 MAX_JSON_DEPTH = 32
 MAX_TRUTH_POINTS = 10**5
 MAX_PAGE = 1000
+
+MAX_LINE_CHARS = 100_000
+MAX_COLUMNS = 16_384  # as in Excel
+# A label costs about 100 bytes as a Python string, so a file of MAX_POINTS rows is read without them.
+MAX_FILE_LABELS = 10**6
+MAX_FILE_LABEL_CHARS = 32 * 10**6
+MAX_WORKBOOK_BYTES = 256 * 2**20  # once unpacked
+MAX_WORKBOOK_CELLS = 5 * 10**6
+MAX_ROSTER_BYTES = 2 * 2**20
+MAX_ROSTER_ROWS = 5000
+MAX_ROSTER_CELL_CHARS = 254  # the longest e-mail address
+# Parsed JSON takes memory by the value, not by the byte: `[],` is 3 bytes and becomes 64.
+MAX_JSON_CONTAINERS = 1_500_000
+MAX_BODY_SECONDS = 600
+
+MAX_TOKENS = 100
+MAX_LOG_BYTES = 2 * 2**30
+MAX_PLAYER_LOG_BYTES = 32 * 2**20
+MAX_CACHE_BYTES = 400 * 2**20
+PLAYER_REQUESTS_PER_SECOND = 20
+PLAYER_BURST = 200
 
 
 def require(value: int, limit: int, what: str, cure: str, field: str | None = None) -> None:

@@ -1,35 +1,48 @@
-"""Distributions from users' files."""
+"""Distributions from users' files. docs/files.md says what is read, and how."""
 
-import csv
-import json
 import os
 from pathlib import Path
 
+from condlab import limits
+from condlab.distributions import from_weights
 from condlab.distributions.base import Distribution
-from condlab.errors import InvalidFile
+from condlab.distributions.files_header import take_header
+from condlab.distributions.files_points import Points, place, tally
+from condlab.distributions.files_roles import assign_roles
+from condlab.distributions.files_rows import read_rows
+from condlab.tables.model import refusal
 from condlab.tables.options import FileOptions
+from condlab.tables.reader import only_file_errors, open_table
 
 
 def read_weights(source: bytes | str | os.PathLike[str], **options: object) -> Distribution:
-    """The distribution in a file, given as its bytes or its path. `options` are those of `FileOptions`."""
-    from condlab.distributions import from_weights
+    """The distribution in a file, given as its bytes or its path. `options` are those of `FileOptions`.
 
+    Raises `InvalidFile` where the file is faulty or could be read in two ways, and `LimitExceeded`.
+    """
     chosen = FileOptions.of(**options)
-    data = source if isinstance(source, bytes) else Path(source).read_bytes()
+    limits.require(chosen.size or 0, limits.MAX_POINTS, "points", "Use a family for a larger domain.", "size")
+    with only_file_errors():
+        return from_weights(*_points(_content(source), chosen))
+
+
+def _content(source: bytes | str | os.PathLike[str]) -> bytes:
+    if isinstance(source, bytes | bytearray | memoryview):
+        return bytes(source)
     try:
-        text = data.decode(chosen.encoding or "utf-8-sig")
-        if text.lstrip().startswith("["):
-            return from_weights(json.loads(text))
-        rows = [row for row in csv.reader(text.splitlines()) if row]
-        if len(rows[0]) == 1:
-            return from_weights([float(row[0]) for row in rows])
-        names = rows.pop(0)
-        if chosen.column is None and len(names) > 2:
-            raise InvalidFile(f"Choose one of the columns {', '.join(names)} with column.", field="column")
-        position = names.index(chosen.column) if chosen.column else 1
-        labels = [row[0] for row in rows] if len(names) == 2 and position else None
-        return from_weights([float(row[position]) for row in rows], labels)
-    except InvalidFile:
-        raise
-    except (ValueError, LookupError, csv.Error) as error:
-        raise InvalidFile(f"The file cannot be read: {error}", field="file") from None
+        path = Path(source)
+        limits.require(path.stat().st_size, limits.MAX_UPLOAD_BYTES, "bytes", "Use a smaller file.", "file")
+        with path.open("rb") as file:
+            # A pipe or a device has no size to check beforehand.
+            return file.read() if path.is_file() else file.read(limits.MAX_UPLOAD_BYTES + 1)
+    except OSError as error:
+        raise refusal(f"Cannot open {str(source)[:200]!r}: {error.strerror}. Check the path.") from None
+
+
+def _points(data: bytes, options: FileOptions) -> Points:
+    table = open_table(data, options)
+    names = take_header(table, options)
+    roles = assign_roles(table, names, options)
+    if options.observations:
+        return tally(table, names, roles, options)
+    return place(read_rows(table, names, roles, options), names, roles, options)

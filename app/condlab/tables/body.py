@@ -1,0 +1,43 @@
+"""The rows under a header, without the notes that follow them."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from condlab.tables.model import Block, Row, Table, mark_last, shown, text_of
+
+_NOTE = re.compile(
+    r"[#*©†] |\*|(sources?|notes?|quelle|fuente):|(generated|exported|printed) (on|by|at) ", re.I
+)
+
+
+def is_note(row: Row) -> bool:
+    filled = row.filled
+    return len(filled) == 1 and _NOTE.match(filled[0]) is not None and len(filled[0]) > 2
+
+
+def body_blocks(table: Table, names: Sequence[str]) -> Iterator[Block]:
+    """The table's remaining blocks. A row wider than the header is refused: its cells have shifted."""
+    for block, last in mark_last(table.blocks):
+        while last and table.names is None and block.lines and is_note(block.row(-1)):
+            block = block.cut(0, -1)
+        if table.unit != "row":  # a sheet's cells cannot shift, and people write beside their tables
+            _check_width(table, block, names)
+        if block.lines:
+            yield block
+
+
+def _check_width(table: Table, block: Block, names: Sequence[str]) -> None:
+    named = max((k + 1 for k, name in enumerate(names) if name), default=len(names))
+    # Under a header with a comma at its end, the second half of 1,200 lands in a column without a name.
+    start = named if table.delimiter == "," else len(names)
+    width = block.width
+    if width <= start or (width == start + 1 and not any(block.column(start))):
+        return
+    for row in block.rows():
+        for k, text in enumerate(map(text_of, row.cells[start:]), start):
+            if text and (k >= len(names) or text[0].isdigit()):
+                detail = (
+                    f"{shown(text)} stands beyond the table's last column. Put quotes around a cell that "
+                    "holds the delimiter, or set delimiter or skip."
+                )
+                raise table.fault(row.line, detail, "delimiter")

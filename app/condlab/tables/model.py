@@ -1,0 +1,179 @@
+"""What every format is read into: a table that streams past once, in blocks of rows."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain, islice
+from typing import NamedTuple, TypeAlias, TypeVar
+
+from condlab.errors import InvalidFile
+
+# A number that the format itself typed stays a number: only text can be ambiguous.
+Cell: TypeAlias = str | float
+T = TypeVar("T")
+
+SAMPLE_ROWS = 200
+_SAMPLE_BLOCKS = 8  # bounds the memory of a sample of very wide rows
+_SHOWN_CHARS = 40
+_SHOWN_ITEMS = 20
+
+
+def text_of(cell: Cell) -> str:
+    """The cell as its author sees it."""
+    if isinstance(cell, str):
+        return cell.strip()
+    return repr(cell).removesuffix(".0")
+
+
+def shown(cell: Cell) -> str:
+    """The cell, quoted and cut short for a message."""
+    text = text_of(cell)
+    return repr(text[:_SHOWN_CHARS] + "…" if len(text) > _SHOWN_CHARS else text)
+
+
+def listed(items: Sequence[str]) -> str:
+    rest = len(items) - _SHOWN_ITEMS
+    return ", ".join(items[:_SHOWN_ITEMS]) + (f" and {rest:,} more" if rest > 0 else "")
+
+
+def refusal(detail: str, field: str = "file") -> InvalidFile:
+    return InvalidFile(detail, field=field)
+
+
+def refusal_at(unit: str, line: int, detail: str, field: str = "file") -> InvalidFile:
+    return InvalidFile(f"On {unit} {line}, {detail}", field=field, line=line)
+
+
+def mark_last(items: Iterable[T]) -> Iterator[tuple[T, bool]]:
+    """Each item, and whether it is the last."""
+    held: list[T] = []
+    for item in items:
+        if held:
+            yield held.pop(), False
+        held.append(item)
+    if held:
+        yield held[0], True
+
+
+class Row(NamedTuple):
+    line: int
+    cells: Sequence[Cell]
+
+    def text(self, position: int) -> str:
+        return text_of(self.cells[position]) if position < len(self.cells) else ""
+
+    @property
+    def filled(self) -> list[str]:
+        return [text for text in map(text_of, self.cells) if text]
+
+
+class Block(ABC):
+    """Consecutive rows. Empty rows are left out, and show as gaps in `lines`."""
+
+    lines: Sequence[int]
+
+    @property
+    @abstractmethod
+    def width(self) -> int: ...
+
+    @abstractmethod
+    def column(self, position: int) -> Sequence[Cell]:
+        """One cell a row; empty where a row is too short."""
+
+    @abstractmethod
+    def row(self, k: int) -> Row: ...
+
+    @abstractmethod
+    def cut(self, start: int, stop: int | None = None) -> "Block": ...
+
+    def rows(self) -> Iterator[Row]:
+        return map(self.row, range(len(self.lines)))
+
+
+@dataclass
+class RowBlock(Block):
+    lines: Sequence[int]
+    cells: Sequence[Sequence[Cell]]
+
+    @classmethod
+    def without_blanks(cls, lines: Sequence[int], cells: Sequence[Sequence[Cell]]) -> "RowBlock":
+        kept = [k for k, row in enumerate(cells) if any(map(text_of, row))]
+        if len(kept) == len(cells):
+            return cls(lines, cells)
+        return cls([lines[k] for k in kept], [cells[k] for k in kept])
+
+    @property
+    def width(self) -> int:
+        return max(map(len, self.cells), default=0)
+
+    def column(self, position: int) -> Sequence[Cell]:
+        return [row[position] if position < len(row) else "" for row in self.cells]
+
+    def row(self, k: int) -> Row:
+        return Row(self.lines[k], self.cells[k])
+
+    def cut(self, start: int, stop: int | None = None) -> Block:
+        return RowBlock(self.lines[start:stop], self.cells[start:stop])
+
+
+@dataclass
+class ColumnBlock(Block):
+    """The fast form, for rows of equal width: it needs no list for each row."""
+
+    lines: Sequence[int]
+    columns: Sequence[Sequence[Cell]]
+
+    @property
+    def width(self) -> int:
+        return len(self.columns)
+
+    def column(self, position: int) -> Sequence[Cell]:
+        return self.columns[position] if position < self.width else [""] * len(self.lines)
+
+    def row(self, k: int) -> Row:
+        return Row(self.lines[k], [column[k] for column in self.columns])
+
+    def cut(self, start: int, stop: int | None = None) -> Block:
+        return ColumnBlock(self.lines[start:stop], [column[start:stop] for column in self.columns])
+
+
+@dataclass
+class Table:
+    blocks: Iterator[Block]
+    unit: str = "line"
+    """What a position is called in messages."""
+    names: Sequence[str] | None = None
+    """The column names where the format gives them, and empty where it has none; None if they are a row."""
+    delimiter: str | None = None
+    guessed_encoding: bool = False
+    """The text is in some legacy code page, and was read as Windows-1252."""
+
+    def __post_init__(self) -> None:
+        self.blocks = (block for block in self.blocks if block.lines)
+
+    def sample(self) -> list[Row]:
+        """The first rows, which stay in the table."""
+        seen: list[Block] = []
+        rows: list[Row] = []
+        for block in islice(self.blocks, _SAMPLE_BLOCKS):
+            seen.append(block)
+            rows += islice(block.rows(), SAMPLE_ROWS - len(rows))
+            if len(rows) == SAMPLE_ROWS:
+                break
+        self.blocks = chain(seen, self.blocks)
+        return rows
+
+    def drop_through(self, line: int) -> None:
+        """Leave out every row up to and including this one."""
+        for block in self.blocks:
+            if block.lines[-1] > line:
+                rest = block.cut(sum(number <= line for number in block.lines))
+                self.blocks = chain([rest], self.blocks)
+                return
+
+    def fault(self, line: int, detail: str, field: str = "file") -> InvalidFile:
+        return refusal_at(self.unit, line, detail, field)
+
+    def repeat(self, first: int, second: int, what: str, cure: str, field: str = "file") -> InvalidFile:
+        detail = f"{self.unit.capitalize()}s {first} and {second} have the same {what}. {cure}"
+        return InvalidFile(detail, field=field, line=second, lines=[first, second])
