@@ -10,7 +10,7 @@ from condlab.distributions.sumtree import SumTree
 
 
 class ClassBands:
-    """Class i has `counts[i]` points of probability `weights[i]`; `members` draws one of each class listed."""
+    """Class i has `counts[i]` points of probability `weights[i]`. `members` draws from listed classes."""
 
     def __init__(
         self, weights: Floats, counts: Ints, edges: Floats, members: Callable[[Ints, Generator], Ints]

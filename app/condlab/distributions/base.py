@@ -74,12 +74,7 @@ class Distribution(ABC):
 
     def pmf(self, points: ArrayLike) -> Floats:
         """The probability of each point."""
-        asked = as_ints(points, "points")
-        if asked.size and (asked.min() < 1 or asked.max() > self.size):
-            point = asked.min() if asked.min() < 1 else asked.max()
-            raise InvalidInput(
-                f"points: {point} is outside the domain, which is 1 to {self.size}.", field="points"
-            )
+        asked = checked_points(points, self.size)
         return (in_chunks(self._heights, asked.ravel()) / self._total).reshape(asked.shape)
 
     def mass(self, lo: ArrayLike, hi: ArrayLike) -> Floats:
@@ -153,6 +148,14 @@ class Distribution(ABC):
 
     def __repr__(self) -> str:
         return f"<Distribution {self.family} on {self.size:,} points>"
+
+
+def checked_points(points: ArrayLike, size: int) -> Ints:
+    asked = as_ints(points, "points")
+    if asked.size and (asked.min() < 1 or asked.max() > size):
+        point = asked.min() if asked.min() < 1 else asked.max()
+        raise InvalidInput(f"points: {point} is outside the domain, which is 1 to {size}.", field="points")
+    return asked
 
 
 def in_chunks(function: Callable[..., Floats], *columns: Ints) -> Floats:

@@ -4,9 +4,10 @@ from collections.abc import Iterable, Sequence
 from typing import overload
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from condlab.arrays import Ints
+from condlab.distributions.base import checked_points
 from condlab.errors import InvalidInput
 
 
@@ -63,3 +64,8 @@ class Labels(Sequence[str]):
 
     def __repr__(self) -> str:
         return f"Labels({self[:5]!r}{' …' if len(self) > 5 else ''})"
+
+
+def named(labels: Sequence[str], points: ArrayLike) -> list[str]:
+    """The label of each point."""
+    return [labels[point - 1] for point in checked_points(points, len(labels)).tolist()]

@@ -8,6 +8,7 @@ import numpy as np
 from condlab.arrays import as_int
 from condlab.distributions import DistributionLike
 from condlab.distributions import distribution as as_distribution
+from condlab.distributions.labels import named
 from condlab.errors import InvalidInput
 from condlab.oracles import engine
 from condlab.oracles.base import Oracle
@@ -38,14 +39,7 @@ class LocalOracle(Oracle):
 
     def labels(self, points: Sequence[int]) -> list[str] | None:
         names = self.distribution.labels
-        if names is None:
-            return None
-        for point in points:
-            if not 1 <= point <= self.size:
-                raise InvalidInput(
-                    f"points: {point} is outside the domain, which is 1 to {self.size}.", field="points"
-                )
-        return [names[point - 1] for point in points]
+        return None if names is None else named(names, points)
 
     def _answer(self, query: Query) -> Answer:
         return engine.answer(self.distribution, query, self._rng, self.on_zero_mass)

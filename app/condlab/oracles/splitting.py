@@ -31,11 +31,12 @@ def _draw(query: Draw, ask: Callable[[Query], Answer]) -> Answer:
     if query.reply == "draws":
         return Answer(np.concatenate([total.values, *(piece.values for piece in pieces)]))
     for piece in pieces:
-        total = _add(total, piece)
+        total = add_answers(total, piece)
     return total
 
 
-def _add(one: Answer, other: Answer) -> Answer:
+def add_answers(one: Answer, other: Answer) -> Answer:
+    """The sum of two histograms, or of two lists of counts."""
     if one.points is None or other.points is None:
         return Answer(one.values + other.values)
     points = np.append(one.points, other.points)
