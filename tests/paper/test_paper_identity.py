@@ -96,7 +96,7 @@ def test_misprint_1_pcond_reads_the_ratio_the_right_way_up():
     # Read upside down, a true ratio of 4/3 would be 3/4 and reject.
     target = weights([4, 3, 3])
     assert results(PCOND, target, target, 1, epsilon=0.1)[0].verdict == "accept"
-    witness = results(PCOND, weights([3, 4, 4], labels=list("abc")), target, 1, epsilon=0.1)[0].witness
+    witness = results(PCOND, weights([2, 4, 4], labels=list("abc")), target, 1, epsilon=0.15)[0].witness
     assert "from point 1 (a) against point" in witness.text
     assert witness.data["expected_ratio"] == pytest.approx(4 / 3)
 

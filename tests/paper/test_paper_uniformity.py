@@ -8,7 +8,8 @@ import pytest
 from condlab.distributions import distribution
 from condlab.errors import LimitExceeded
 from condlab.oracles.local import LocalOracle
-from condlab.testers.paper import tails
+from condlab.testers.base import Task, Trial
+from condlab.testers.paper import tails, uniformity_icond
 from condlab.testers.paper.compare import compare_flips
 from condlab.testers.planning import plan
 from condlab.testers.running import run
@@ -92,10 +93,13 @@ def test_extreme_parameters_run(tester, epsilon, delta):
 
 
 def test_icond_rejects_small_biases_that_add_up_along_a_path():
-    tolerance = plan(ICOND, size=2**16, epsilon=0.1).numbers.split_tolerance
-    weights = (1 + tolerance / 3.5) ** np.bitwise_count(np.arange(2**16))
-    (result,) = results(ICOND, {"family": "weights", "weights": weights}, 1, epsilon=0.1)
-    assert "times the uniform weight" in result.witness.text
+    # Every split is within 2% of even, and the ends of the domain are 8% off.
+    hidden = distribution({"family": "weights", "weights": 1.02 ** np.bitwise_count(np.arange(2**8))})
+    trial = Trial(Task(2**8, 0.1, 0.05), (LocalOracle(hidden, seed=1),), np.random.default_rng(1))
+    numbers = uniformity_icond.Numbers(points=100, split_tolerance=0.03, flips=10**8, weight_tolerance=0.05)
+    witness = uniformity_icond.body(trial, numbers)
+    assert witness.data["estimate"] == pytest.approx(hidden.pmf([witness.data["point"]])[0], rel=1e-3)
+    assert "times the uniform weight" in witness.text
 
 
 def test_misprint_2_a_suspect_may_be_its_own_anchor():

@@ -43,8 +43,8 @@ class Numbers:
     def proof(cls, heavy_points: int, epsilon: float, delta: float) -> "Numbers":
         e1, e2, e3, e4 = epsilon / 10, epsilon / 2, epsilon / 48, epsilon / 6
         risk = delta / _RISKS
-        suspects = math.ceil(-math.log(risk) / e1)
-        parts = math.ceil(-8 * math.log(risk) / e4)
+        suspects = math.ceil(10 * math.log(_RISKS / delta) / epsilon)
+        parts = math.ceil(8 * math.log(_RISKS / delta) / e4)
         return cls(
             light=e1,
             heavy_point=_absolute(e1, e1, delta / (heavy_points + 1)),

@@ -20,6 +20,8 @@ from condlab.testers.paper.tails import deviation
 from condlab.testers.result import Witness
 
 _K = 2
+# η = ε/c. The light buckets and the rounding within a bucket hide up to 5η, which leaves η to find.
+_C = 6
 # Looking up this many drawn points in the target takes about a minute.
 _MAX_DRAWS_LISTED = 10**8
 # Draws from the target that foresee the share of comparable pairs, to within about 1%.
@@ -34,9 +36,9 @@ class Buckets:
     masses: Floats
 
     @classmethod
-    def of(cls, target: Distribution, eta: float) -> "Buckets":
-        doublings = math.ceil(math.log2(target.size / eta) + 1)
-        edges = np.append(0, np.ldexp(eta / target.size, np.arange(doublings + 1)))
+    def of(cls, target: Distribution, epsilon: float) -> "Buckets":
+        doublings = math.ceil(math.log2(_C * target.size / epsilon) + 1)
+        edges = np.append(0, np.ldexp(epsilon / _C / target.size, np.arange(doublings + 1)))
         return cls(edges, np.minimum(target.bands(edges).masses, 1))
 
 
@@ -54,8 +56,8 @@ class Numbers:
     @classmethod
     def proof(cls, target: Distribution, epsilon: float, delta: float) -> "Numbers":
         """The buckets, the samples and the comparisons each fail with chance δ/3."""
-        eta = epsilon / 6
-        buckets = Buckets.of(target, eta)
+        eta = epsilon / _C
+        buckets = Buckets.of(target, epsilon)
         b = len(buckets.masses)
         draws = math.ceil((b / eta) ** 2 * math.log(6 * b / delta) / 2)
         samples = math.ceil(b / eta * math.log(6 / delta))
@@ -68,7 +70,7 @@ class Numbers:
 
         The samples grow with b + 1/ε and not b/ε, as a wrong point in any bucket will do.
         """
-        buckets = Buckets.of(target, epsilon / 6)
+        buckets = Buckets.of(target, epsilon)
         b = int(np.count_nonzero(buckets.masses))
         draws = math.ceil(4 * b * math.log(4 * b / delta) / epsilon / epsilon)
         samples = math.ceil(3 * math.log(2 / delta) / epsilon) + b
