@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from condlab.distributions import files_names
 from condlab.tables.columns import key_of
 from condlab.tables.model import ColumnBlock, Row, Table, refusal, shown
-from condlab.tables.notation import is_number, is_value
+from condlab.tables.notation import is_missing, is_number, is_value
 from condlab.tables.options import FileOptions
 from condlab.tables.words import clean_text
 
@@ -28,6 +28,7 @@ def take_header(table: Table, options: FileOptions) -> list[str]:
     if options.skip is None:
         rows = _below_titles(rows, options)
     if _is_header(table, rows, options):
+        table.header_line = rows[0].line
         table.drop_through(rows[0].line)
         return _names(table, rows)
     table.drop_through(rows[0].line - 1)
@@ -76,7 +77,9 @@ def _known_names(row: Row, options: FileOptions) -> int:
     """How many of the row's cells are familiar column names; none if it holds a number."""
     keys = [key_of(text) for text in row.filled]
     asked = _asked_for(options)
-    return 0 if _has_number(row) else sum(key in files_names.HEADINGS or key in asked for key in keys)
+    if _has_number(row) or any(map(is_missing, row.filled)):
+        return 0
+    return sum(key in files_names.HEADINGS or key in asked for key in keys)
 
 
 def _below_titles(rows: list[Row], options: FileOptions) -> list[Row]:
@@ -93,24 +96,31 @@ def _below_titles(rows: list[Row], options: FileOptions) -> list[Row]:
     # Export details such as "Rows,4" may stand above a header that is beyond doubt.
     if scores[best] and (best < first or (scores[best] > 1 and len(rows) > best + 1)):
         return rows[best:]
+    return rows[_unfamiliar_start(rows, first, full) :]
+
+
+def _unfamiliar_start(rows: Sequence[Row], first: int, full: int) -> int:
+    """Where a table without familiar names starts. `first` has its first number, and `full` cells."""
     start = first
     while start and (rows[start - 1].line == rows[start].line - 1 or _has_value(rows[start - 1])):
-        if len(rows[start - 1].filled) < full and start > 1 and _is_prose(rows[start - 1]):
-            break
         start -= 1
     if start and _has_value(rows[start]) and len(rows[start - 1].filled) >= full:
         start -= 1  # a blank line under the header
-    while start < first and _is_prose(rows[start]) and (len(rows[start].filled) < full or start + 1 < first):
-        if _has_value(rows[start + 1]) and not rows[start].text(0).startswith("#"):
-            break
+    while start < first and _is_title(rows[start], rows[start + 1], full):
         start += 1
-    return rows[start:]
+    return start
 
 
-def _is_prose(row: Row) -> bool:
-    """Whether the row is a comment, or a phrase alone on its line."""
-    filled = row.filled
-    return row.text(0).startswith("#") or (len(filled) == 1 and " " in filled[0] and not is_value(filled[0]))
+def _is_title(row: Row, below: Row, full: int) -> bool:
+    """Whether the row is a comment, or a title or group name that stands over a fuller header."""
+    if row.text(0).startswith("# "):
+        return len(row.cells) < len(below.cells) or not _has_number(below)
+    if _has_value(row) and len(row.filled) >= full:
+        return False
+    is_phrase = len(row.filled) == 1 and " " in row.filled[0]
+    if _has_value(below):
+        return is_phrase and len(row.cells) < full
+    return is_phrase or len(row.filled) < len(below.filled)
 
 
 def _is_header(table: Table, rows: Sequence[Row], options: FileOptions) -> bool:

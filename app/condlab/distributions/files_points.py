@@ -29,6 +29,8 @@ class Points(NamedTuple):
 
 def place(rows: Rows, names: Sequence[str], roles: Roles, options: FileOptions) -> Points:
     """The rows' weights in the order of their points."""
+    if not len(rows.values):
+        raise refusal("The file has only its total. Set totals=false if that is a point.", "totals")
     for k in np.flatnonzero(rows.values < 0)[:1]:
         detail = f"the weight {shown(float(rows.values[k]))} is negative. Weights must be 0 or more."
         raise rows.table.fault(rows.lines[k], detail)
@@ -46,7 +48,7 @@ def place(rows: Rows, names: Sequence[str], roles: Roles, options: FileOptions) 
 
 
 def _key_is_index(keys: Floats, names: Sequence[str], roles: Roles, options: FileOptions) -> bool:
-    """Whether the other column of numbers says which point each row is. Asks where that changes the result."""
+    """Whether the other column of numbers says which point each row is. Asks where that matters."""
     assert roles.key is not None
     name, low = key_of(names[roles.key]), keys.min()
     if (keys != np.floor(keys)).any():
@@ -62,8 +64,8 @@ def _key_is_index(keys: Floats, names: Sequence[str], roles: Roles, options: Fil
     column = names[roles.key] or str(roles.key + 1)
     raise refusal(
         f"The column {shown(column)} could hold point numbers or labels. Set index={column[:40]} to put each "
-        f"weight at that point, with none in the gaps; or labels={column[:40]} or index=none to take the rows "
-        "in order.",
+        f"weight at that point, with none in the gaps; or labels={column[:40]} or index=none to take the "
+        "rows in order.",
         "index",
     )
 

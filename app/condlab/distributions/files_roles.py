@@ -1,7 +1,7 @@
 """Which column holds the weights, which the labels and which the point numbers."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from condlab.distributions import files_names as known
@@ -37,11 +37,12 @@ class _Columns:
         if len(rows) > 1 and any(key_of(text) in known.TOTALS for text in rows[-1].filled):
             rows = rows[:-1]
         self.texts = [[text for row in rows if (text := row.text(k))] for k in range(len(names))]
-        self.filled = [k for k, texts in enumerate(self.texts) if texts]
-        self.numeric = [k for k in self.filled if _is_numeric(self.texts[k])]
+        # Ordered sets, for tables of thousands of columns.
+        self.filled = dict.fromkeys(k for k, texts in enumerate(self.texts) if texts)
+        self.numeric = dict.fromkeys(k for k in self.filled if _is_numeric(self.texts[k]))
 
-    def called(self, names: frozenset[str], among: Sequence[int] | None = None) -> list[int]:
-        return [k for k in (range(len(self.keys)) if among is None else among) if self.keys[k] in names]
+    def called(self, names: frozenset[str], among: Iterable[int]) -> list[int]:
+        return [k for k in among if self.keys[k] in names]
 
 
 def _is_numeric(texts: Sequence[str]) -> bool:
@@ -78,7 +79,7 @@ def assign_roles(table: Table, names: Sequence[str], options: FileOptions) -> Ro
 
 def _observed(columns: _Columns, chosen: int | None, labels: int | None) -> Roles:
     if chosen is None:
-        found = columns.called(known.OBSERVATIONS, columns.filled) or columns.filled or [0]
+        found = columns.called(known.OBSERVATIONS, columns.filled) or list(columns.filled) or [0]
         if len(found) > 1:
             raise refusal(f"Set column to the one to tally: {describe(columns.names, found)}.", "column")
         chosen = found[0]
@@ -90,19 +91,20 @@ def _is_mostly_numbers(texts: Sequence[str]) -> bool:
 
 
 def _index(table: Table, columns: _Columns, free: Sequence[int], values: int | None) -> int | None:
-    numeric = [k for k in columns.numeric if k in free]
+    numeric = [k for k in free if k in columns.numeric]
     others = [k for k in free if k in columns.numeric or columns.keys[k] in known.WEIGHTS]
     if values is None and len(others) < 2:
         return None
     if named := columns.called(known.INDEXES - {"points"}, numeric):
         return named[0]
-    if columns.headed or len(columns.filled) != 2 or columns.filled[0] not in numeric:
+    filled = list(columns.filled)
+    if columns.headed or len(filled) != 2 or filled[0] not in numeric:
         return None
     # Without a header, only a first column that counts up is surely an index; and 1,5 may be one number.
-    first, second = (columns.texts[k] for k in columns.filled)
+    first, second = (columns.texts[k] for k in filled)
     counts_up = any(first == [str(k + start) for k in range(len(first))] for start in (0, 1))
     one_number = table.delimiter == "," and values is None and all(map(str.isdecimal, second))
-    return columns.filled[0] if counts_up and len(first) > 2 and not one_number else None
+    return filled[0] if counts_up and len(first) > 2 and not one_number else None
 
 
 def _weights(table: Table, columns: _Columns, free: Sequence[int], options: FileOptions) -> int:
@@ -122,8 +124,10 @@ def _weights(table: Table, columns: _Columns, free: Sequence[int], options: File
     unnamed_rivals = not named and len(numeric) > 2
     if len(found) == 1 and not unnamed_rivals:
         return found[0]
-    if len(free) == 1 and (numeric or not filled or any(map(is_number, columns.texts[free[0]]))):
-        return free[0]
+    if len(free) == 1 and not columns.called(known.INDEXES, free):
+        texts = columns.texts[free[0]]
+        if not texts or any(map(is_number, texts)):
+            return free[0]
     raise _no_single_column(table, columns, numeric)
 
 

@@ -61,19 +61,19 @@ def require_few_labels(count: int, chars: int, cure: str) -> None:
 
 def data_blocks(table: Table, names: Sequence[str], roles: Roles, options: FileOptions) -> Iterator[Block]:
     """The rows of data, with empty values treated as the `blanks` option says."""
-    count, previous = 0, None
+    count, previous, any_left = 0, table.header_line, False
     for block in body_blocks(table, names):
         if len(names) == 1 and not options.observations and options.blanks != "skip":
             block = _with_blank_lines(table, block, previous, options)
         previous = block.lines[-1]
-        if options.blanks == "skip":
-            kept = [row for row in block.rows() if row.text(roles.values)]
-            block = RowBlock([row.line for row in kept], [row.cells for row in kept])
         count += len(block.lines)
         _require_few_rows(count - 1)  # the last may be a total
+        if options.blanks == "skip":
+            block = block.only([k for k, cell in enumerate(block.column(roles.values)) if text_of(cell)])
         if block.lines:
+            any_left = True
             yield block
-    if not count:
+    if not any_left:
         raise refusal("The file has no weights. Put one on each line.")
 
 
@@ -107,8 +107,8 @@ def read_rows(table: Table, names: Sequence[str], roles: Roles, options: FileOpt
     labels = _Labels(table, required=options.labels is not None)
     lines, tag = array("i"), None
     for block, last in mark_last(data_blocks(table, names, roles, options)):
-        if last and options.totals:
-            block = block.cut(0, -1)
+        if last and options.totals and not (block := block.cut(0, -1)).lines:
+            break
         cells = block.column(roles.values)
         weights.add(
             [cell if text_of(cell) else 0 for cell in cells] if options.blanks else cells, block.lines

@@ -18,9 +18,13 @@ def is_note(row: Row) -> bool:
 def body_blocks(table: Table, names: Sequence[str]) -> Iterator[Block]:
     """The table's remaining blocks. A row wider than the header is refused: its cells have shifted."""
     for block, last in mark_last(table.blocks):
-        while last and table.names is None and block.lines and is_note(block.row(-1)):
-            block = block.cut(0, -1)
-        if table.unit != "row":  # a sheet's cells cannot shift, and people write beside their tables
+        if last and table.names is None:
+            end = len(block.lines)
+            while end and is_note(block.row(end - 1)):
+                end -= 1
+            block = block.cut(0, end)
+        # A sheet's cells cannot shift, and people write beside their tables.
+        if table.unit != "row" and not table.names:
             _check_width(table, block, names)
         if block.lines:
             yield block
@@ -38,6 +42,6 @@ def _check_width(table: Table, block: Block, names: Sequence[str]) -> None:
             if text and (k >= len(names) or text[0].isdigit()):
                 detail = (
                     f"{shown(text)} stands beyond the table's last column. Put quotes around a cell that "
-                    "holds the delimiter, or set delimiter or skip."
+                    "holds the delimiter; set delimiter=none for one column, or skip to pass over a title."
                 )
                 raise table.fault(row.line, detail, "delimiter")

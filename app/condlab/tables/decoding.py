@@ -24,7 +24,6 @@ _MARKS = (
 # Python has these codecs too, but no file is saved in them and some take quadratic time.
 _NOT_FOR_FILES = {"idna", "punycode", "unicode-escape", "raw-unicode-escape", "utf-7", "undefined"}
 _BINARY = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1e]")
-_LINE_END = re.compile("\r\r\n|\r\n?")
 
 
 @dataclass(frozen=True)
@@ -115,7 +114,7 @@ def require_short_line(line: int, length: int) -> None:
 def _tidy(text: str) -> str:
     """One kind of line end, and none of the padding and marks that joined or exported files carry."""
     if "\r" in text:
-        text = _LINE_END.sub("\n", text)
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.replace("\0", "").replace("\ufeff", "")
 
 

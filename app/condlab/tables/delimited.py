@@ -51,8 +51,6 @@ def _below(chunks: Iterator[tuple[int, str]], skip: int) -> Iterator[tuple[int, 
             chunk = _MARKUP.sub("", chunk)
         if chunk.strip():
             yield line, chunk
-        elif chunk:
-            yield line, ""
 
 
 def _blocks(chunks: Iterator[tuple[int, str]], delimiter: str) -> Iterator[Block]:
@@ -113,7 +111,8 @@ def _csv_block(line: int, chunk: str, delimiter: str) -> tuple[Block, int, str]:
 
 def _check_long_record(line: int, texts: list[str], cells: list[str], delimiter: str) -> None:
     """A cell may span lines, but two stray quotes must not swallow the rows between them."""
-    swallowed = re.compile(rf"{re.escape(delimiter)}(?:[\d.]+|\S{{1,64}}@\S{{1,190}})\n")
+    sign = re.escape(delimiter)
+    swallowed = re.compile(rf"{sign}(?:[\d.]{{1,30}}+|[^\s@{sign}]++@[^\s@{sign}]++)\n")
     try:
         next(csv.reader(texts, delimiter=delimiter, skipinitialspace=True, strict=True))
     except csv.Error:

@@ -5,7 +5,6 @@ nesting depth on the way, and the standard parser gets the pieces.
 """
 
 import json
-import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -18,10 +17,10 @@ from condlab.tables.model import refusal_at
 _WINDOW = 2**18  # also the longest member
 _STEP = np.zeros(256, np.int8)
 _STEP[list(b"[{")], _STEP[list(b"]}")] = 1, -1
-_STRUCTURE = re.compile(rb'["\[\]{}]')
 _CLOSER = {b"[": b"]", b"{": b"}"}
 # A whole number longer than this is past the largest float, or far past any count.
-_LONG_NUMBER = re.compile(rb"(?<!\d)\d{300}")
+_LONG_NUMBER = b"9" * 300
+_NINES = bytes.maketrans(b"012345678", b"9" * 9)
 
 
 class Pairs(list[tuple[str, Any]]):
@@ -71,7 +70,7 @@ def parse(data: bytes, start: int, members: bytes, opener: bytes = b"[") -> list
     """Comma-separated members, which stand at `start` in `data`. A comma after the last is forgiven."""
     try:
         text = (opener + members.rstrip().removesuffix(b",") + _CLOSER[opener]).decode()
-        whole = float if _LONG_NUMBER.search(members) else int
+        whole = float if _LONG_NUMBER in members.translate(_NINES) else int
         parsed: list[Any] = json.loads(text, object_pairs_hook=Pairs, parse_int=whole)
     except UnicodeDecodeError as error:
         raise syntax_fault(data, start + error.start, "it is not UTF-8; set encoding") from None
@@ -86,7 +85,7 @@ def syntax_fault(data: bytes, at: int, cause: str) -> InvalidFile:
 
 def _boundary(window: bytes) -> tuple[int, bool]:
     """Where the container closes, or else its last comma between members (-1 if none); and which it is."""
-    if not _STRUCTURE.search(window):
+    if not any(sign in window for sign in b'"[]{}'):
         return window.rfind(b","), False
     codes = np.frombuffer(window.replace(b"\\\\", b"__").replace(b'\\"', b"__"), np.uint8)
     outside = ~np.logical_xor.accumulate(codes == ord('"'))

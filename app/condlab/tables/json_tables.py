@@ -2,22 +2,35 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from itertools import chain, islice
 from typing import Any
 
 from condlab import limits
 from condlab.tables.decoding import Text, require_short_line
 from condlab.tables.json_scan import Container, Pairs, parse, syntax_fault
-from condlab.tables.model import Block, Cell, ColumnBlock, RowBlock, Table, listed, refusal, refusal_at, shown
+from condlab.tables.model import (
+    Block,
+    Cell,
+    ColumnBlock,
+    Row,
+    RowBlock,
+    Table,
+    listed,
+    pick,
+    refusal,
+    refusal_at,
+    shown,
+)
 
 _UNIT = "item"
-_BLOCK_ROWS = 8192
+_BLOCK_ROWS = 512  # few, since each item may be long
 _MAX_MEMBERS = 64  # of an object of columns; each is scanned separately
 _SHAPES = (
     'Give a list of weights, an object of labels and weights, records, or {"weights": […], "labels": […]}.'
 )
 
-_PADDING = r"(?:\s|```\w*+|//[^\n]*+)*+"
+_PADDING = r"(?:\s++|```\w*+|//[^\n]*+)*+"
 _BLANK = re.compile(_PADDING.encode())
 _OPENING = re.compile(_PADDING + r"[\[{]")
 # A CSV file may start with a label such as [0,10) or [unk].
@@ -26,6 +39,7 @@ _STRING = rb'"(?:[^"\\]++|\\.)*+"'
 _KEY = re.compile(rb"\s*+(%s)\s*+:\s*+" % _STRING)
 _SCALAR = re.compile(rb"%s|[^,}\[{]*+" % _STRING)
 _AFTER_MEMBER = re.compile(rb"\s*+(?:,?\s*+(\})|,)")
+_RECORD_END = re.compile(rb"(\}[ \t\r]*+)\n")
 _NEXT_RECORD = re.compile(rb"[ \t\r]*+\n\s*+\{")
 
 
@@ -85,7 +99,9 @@ def _array(batches: Iterator[list[Any]]) -> Table:
     numbered = _numbered(chain([first], batches))
     if first and isinstance(first[0], Pairs):
         names = list(dict.fromkeys(key for item in first if isinstance(item, Pairs) for key, _ in item))
-        limits.require(len(names), _MAX_MEMBERS * 4, "keys in the records", "Keep those that matter.", "file")
+        limits.require(
+            len(names), limits.MAX_COLUMNS, "keys in the records", "Keep those that matter.", "file"
+        )
         return Table((_records(items, batch, names) for items, batch in numbered), _UNIT, names)
     if first and isinstance(first[0], list):
         return Table((_rows(items, batch) for items, batch in numbered), _UNIT)
@@ -104,9 +120,30 @@ def _records(items: range, batch: list[Any], names: list[str]) -> Block:
     if sum(map(len, records)) < sum(map(len, batch)):
         odd = next(k for k, record in enumerate(records) if len(record) < len(batch[k]))
         raise refusal_at(_UNIT, items[odd], "a key stands twice in one record. Remove one.")
-    if not all(records):
-        raise refusal_at(_UNIT, items[records.index({})], "the record is empty. Fill it in or remove it.")
-    return ColumnBlock(items, [_cells([record.get(name) for record in records]) for name in names])
+    return _RecordBlock(items, records, names)
+
+
+@dataclass
+class _RecordBlock(Block):
+    """Makes only the columns that are asked for: a few records may have many keys."""
+
+    lines: Sequence[int]
+    records: list[dict[str, Any]]
+    names: list[str]
+
+    @property
+    def width(self) -> int:
+        return len(self.names)
+
+    def column(self, position: int) -> Sequence[Cell]:
+        name = self.names[position]
+        return _cells([record.get(name) for record in self.records])
+
+    def row(self, k: int) -> Row:
+        return Row(self.lines[k], _cells(list(map(self.records[k].get, self.names))))
+
+    def only(self, kept: Sequence[int]) -> Block:
+        return _RecordBlock(pick(self.lines, kept), pick(self.records, kept), self.names)
 
 
 def _rows(items: range, batch: list[Any]) -> Block:
@@ -143,6 +180,8 @@ def _object(top: Container) -> Table:
         return _mapping(next(iter(objects.values())).batches())
     if "weights" in objects:
         return _mapping(objects["weights"].batches())
+    if any(key == "family" for key, _ in members) and b'"size"' in top.data[top.start : top.end]:
+        raise refusal("The JSON object is a spec, not a file of weights. Give it as a spec.")
     if objects:
         raise refusal(f"The JSON object holds other objects ({listed(list(map(shown, objects)))}). {_SHAPES}")
     return _mapping(top.batches())
@@ -171,7 +210,7 @@ def _columns(arrays: dict[str, Container]) -> Iterator[Block]:
     while any(columns := [list(islice(stream, _BLOCK_ROWS)) for stream in streams]):
         lengths = list(map(len, columns))
         if min(lengths) < max(lengths):
-            short, long = (list(arrays)[lengths.index(pick(lengths))] for pick in (min, max))
+            short, long = (list(arrays)[lengths.index(end(lengths))] for end in (min, max))
             detail = (
                 f"The list {shown(short)} ends after {done + min(lengths):,} items, before {shown(long)}."
             )
@@ -186,7 +225,7 @@ def _json_lines(data: bytes, start: int) -> Iterator[list[Any]]:
         stop = start + limits.MAX_LINE_CHARS
         if stop < len(data) and (stop := data.rfind(b"\n", start, stop) + 1) == 0:
             require_short_line(data.count(b"\n", 0, start) + 1, limits.MAX_LINE_CHARS + 1)
-        piece = re.sub(rb"\}[ \t\r]*+\n", b"},\n", data[start:stop].replace(b"```", b""))
+        piece = _RECORD_END.sub(rb"\1,", data[start:stop].replace(b"```", b"   "))
         Container(b"[%s]" % piece, 0).skip()  # for its check of the nesting
         if batch := parse(data, start, piece):
             yield batch

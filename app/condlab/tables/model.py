@@ -44,6 +44,10 @@ def refusal_at(unit: str, line: int, detail: str, field: str = "file") -> Invali
     return InvalidFile(f"On {unit} {line}, {detail}", field=field, line=line)
 
 
+def pick(items: Sequence[T], kept: Sequence[int]) -> list[T]:
+    return [items[k] for k in kept]
+
+
 def mark_last(items: Iterable[T]) -> Iterator[tuple[T, bool]]:
     """Each item, and whether it is the last."""
     held: list[T] = []
@@ -84,7 +88,11 @@ class Block(ABC):
     def row(self, k: int) -> Row: ...
 
     @abstractmethod
-    def cut(self, start: int, stop: int | None = None) -> "Block": ...
+    def only(self, kept: Sequence[int]) -> "Block":
+        """The rows at these positions."""
+
+    def cut(self, start: int, stop: int | None = None) -> "Block":
+        return self.only(range(len(self.lines))[start:stop])
 
     def rows(self) -> Iterator[Row]:
         return map(self.row, range(len(self.lines)))
@@ -94,13 +102,6 @@ class Block(ABC):
 class RowBlock(Block):
     lines: Sequence[int]
     cells: Sequence[Sequence[Cell]]
-
-    @classmethod
-    def without_blanks(cls, lines: Sequence[int], cells: Sequence[Sequence[Cell]]) -> "RowBlock":
-        kept = [k for k, row in enumerate(cells) if any(map(text_of, row))]
-        if len(kept) == len(cells):
-            return cls(lines, cells)
-        return cls([lines[k] for k in kept], [cells[k] for k in kept])
 
     @property
     def width(self) -> int:
@@ -112,8 +113,8 @@ class RowBlock(Block):
     def row(self, k: int) -> Row:
         return Row(self.lines[k], self.cells[k])
 
-    def cut(self, start: int, stop: int | None = None) -> Block:
-        return RowBlock(self.lines[start:stop], self.cells[start:stop])
+    def only(self, kept: Sequence[int]) -> Block:
+        return RowBlock(pick(self.lines, kept), pick(self.cells, kept))
 
 
 @dataclass
@@ -133,8 +134,8 @@ class ColumnBlock(Block):
     def row(self, k: int) -> Row:
         return Row(self.lines[k], [column[k] for column in self.columns])
 
-    def cut(self, start: int, stop: int | None = None) -> Block:
-        return ColumnBlock(self.lines[start:stop], [column[start:stop] for column in self.columns])
+    def only(self, kept: Sequence[int]) -> Block:
+        return ColumnBlock(pick(self.lines, kept), [pick(column, kept) for column in self.columns])
 
 
 @dataclass
@@ -147,6 +148,8 @@ class Table:
     delimiter: str | None = None
     guessed_encoding: bool = False
     """The text is in some legacy code page, and was read as Windows-1252."""
+
+    header_line: int | None = None
 
     def __post_init__(self) -> None:
         self.blocks = (block for block in self.blocks if block.lines)

@@ -55,11 +55,13 @@ def shapes_of(lines: str) -> list[str]:
     return text.translate(_NINES).split("\n")[1:]
 
 
-@lru_cache(maxsize=1024)
 def notation_of(shape: str) -> Notation | None:
     """None unless the shape is that of a number."""
-    if len(shape) > _LONGEST:
-        return None
+    return _notation(shape) if len(shape) <= _LONGEST else None
+
+
+@lru_cache(maxsize=1024)
+def _notation(shape: str) -> Notation | None:
     if _FRACTION.fullmatch(shape):
         return Notation(fraction=True)
     match = _NUMBER.fullmatch(shape)

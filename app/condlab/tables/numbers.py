@@ -3,7 +3,7 @@
 import re
 from array import array
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -38,11 +38,9 @@ class NumberColumn:
 
     def add(self, cells: Sequence[Cell], lines: Sequence[int]) -> None:
         kinds = set(map(type, cells))
-        texts = cells if kinds == {str} else [cell for cell in cells if isinstance(cell, str)]
-        if len(texts) == len(cells):
-            values, doubted = self._parse(texts, lines)
-        else:
-            values, doubted = self._mixed(cells, lines, bool(texts))
+        values, doubted = (
+            self._parse(cells, lines) if kinds == {str} else self._mixed(cells, lines, str in kinds)
+        )
         for k in np.flatnonzero(~np.isfinite(values))[:1]:
             raise self._fault(lines[k], f"{shown(cells[k])} is not a finite number. Correct it.")
         self._values.frombytes(values.tobytes())
@@ -86,9 +84,7 @@ class NumberColumn:
         return values, doubted.tobytes()
 
     def _parse(self, cells: Sequence[Cell], lines: Sequence[int]) -> tuple[Floats, bytes]:
-        if not cells:
-            return np.empty(0), b""
-        text = plain("\n".join(map(str.strip, map(str, cells))))
+        text = plain("\n".join(map(str.strip, cast(Sequence[str], cells))))
         shapes = shapes_of(text)
         if len(shapes) > len(cells):
             broken = next(k for k, cell in enumerate(cells) if "\n" in str(cell).strip())

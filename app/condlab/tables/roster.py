@@ -1,8 +1,9 @@
 """Class lists: who may join a challenge."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pydantic import Field
 
@@ -62,7 +63,7 @@ def read_roster(data: bytes, **options: object) -> list[RosterEntry]:
         if not entries:
             raise refusal("The roster lists nobody. Put one name on each line.")
         _refuse_repeats(table, entries)
-        return entries
+        return _with_one_spelling_a_team(entries)
 
 
 def _header(table: Table, options: RosterOptions) -> list[str]:
@@ -101,20 +102,22 @@ def _has_email(row: Row) -> bool:
     return any(map(_EMAIL.fullmatch, row.filled))
 
 
-def _parts(names: Sequence[str], rows: Sequence[Row], options: RosterOptions) -> dict[str, int]:
-    """The position of each part of an entry."""
+def _headed_parts(names: Sequence[str], rows: Sequence[Row]) -> dict[str, int]:
     keys = list(map(key_of, names))
     parts = {}
     for part, headings in _KEYS.items():
         if heading := next((heading for heading in headings if heading in keys), None):
-            named = part != "name" or options.column is None
-            parts[part] = (
-                find_column(names, heading, "column") if named and part == "name" else keys.index(heading)
-            )
-    if "first" in parts and "last" not in parts and "name" in parts:
-        # Beside Vorname or Prénom, a column called Name or Nom holds the family name.
-        if not all(row.text(parts["first"]) in row.text(parts["name"]) for row in rows):
-            parts["last"] = parts.pop("name")
+            parts[part] = keys.index(heading)
+    # Beside Vorname or Prénom, a column called Name or Nom holds the family name.
+    beside_first = parts.keys() & {"name", "first", "last"} == {"name", "first"}
+    if beside_first and not all(row.text(parts["first"]) in row.text(parts["name"]) for row in rows):
+        parts["last"] = parts.pop("name")
+    return parts
+
+
+def _parts(names: Sequence[str], rows: Sequence[Row], options: RosterOptions) -> dict[str, int]:
+    """The position of each part of an entry."""
+    parts = _headed_parts(names, rows)
     free = {k: [text for row in rows if (text := row.text(k))] for k in range(len(names))}
     free = {k: texts for k, texts in free.items() if texts and k not in parts.values()}
     for k in [k for k, texts in free.items() if all(map(_EMAIL.fullmatch, texts))]:
@@ -150,10 +153,23 @@ def _entry(table: Table, row: Row, parts: dict[str, int]) -> RosterEntry | None:
     return RosterEntry(name, email or None, cells.get("team") or None, cells.get("id") or None, row.line)
 
 
+def _with_one_spelling_a_team(entries: Sequence[RosterEntry]) -> list[RosterEntry]:
+    """`RED` and `Red.` are the team that was first written `Red`."""
+    spellings: dict[str, str] = {}
+    return [
+        replace(entry, team=entry.team and spellings.setdefault(_folded(entry.team).rstrip("."), entry.team))
+        for entry in entries
+    ]
+
+
+def _folded(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
 def _refuse_repeats(table: Table, entries: Sequence[RosterEntry]) -> None:
     seen: dict[tuple[str, str], int] = {}
     for entry in entries:
         for what, value in (("e-mail address", entry.email), ("id", entry.id), ("name", entry.name)):
-            if value and (first := seen.setdefault((what, value.casefold()), entry.line)) != entry.line:
+            if value and (first := seen.setdefault((what, _folded(value)), entry.line)) != entry.line:
                 cure = "Remove one, or tell the two students apart."
                 raise table.repeat(first, entry.line, f"{what}, {shown(value)}", cure)

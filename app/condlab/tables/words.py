@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from functools import lru_cache
+from itertools import pairwise
 
 from condlab.tables.model import Cell, Table, shown, text_of
 
@@ -31,26 +31,23 @@ def clean_texts(table: Table, cells: Sequence[Cell], lines: Sequence[int]) -> li
     """The cells as text. Raises `InvalidFile` where the code page is in doubt and changes one."""
     texts = list(map(clean_text, cells))
     if table.guessed_encoding:
-        for text, line in zip(texts, lines, strict=True):
+        for text in dict.fromkeys(texts):
             if not text.isascii() and not all(map(_is_western, _WORD.findall(text))):
                 detail = (
                     f"the text is not UTF-8, and as Windows-1252 it reads {shown(text)}. If that is right, "
                     f"set encoding=cp1252. If not, name its code page (it could be {_readings(text)}) "
                     "or save it as UTF-8."
                 )
-                raise table.fault(line, detail, "encoding")
+                raise table.fault(lines[texts.index(text)], detail, "encoding")
     return texts
 
 
-@lru_cache(maxsize=4096)
 def _is_western(word: str) -> bool:
     letters = word.lower()
     accents = {letter for letter in letters if not letter.isascii()}
     if not accents:
         return True
-    odd_case = any(
-        not b.isascii() and b.isupper() and a.islower() for a, b in zip(word, word[1:], strict=False)
-    )
+    odd_case = any(not b.isascii() and b.isupper() and a.islower() for a, b in pairwise(word))
     if odd_case or _MISPLACED.search(letters) or _ACCENT_RUN.search(letters):
         return False
     return any(accents.issubset(alphabet) for alphabet in _ALPHABETS)

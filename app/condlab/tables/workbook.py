@@ -10,7 +10,7 @@ from pathlib import Path
 
 from condlab import limits
 from condlab.errors import LimitExceeded
-from condlab.tables.model import Block, RowBlock, Table, listed, refusal, shown
+from condlab.tables.model import Block, RowBlock, Table, listed, refusal, shown, text_of
 from condlab.tables.options import FileOptions, TableOptions
 
 # Enough for a full sheet of labels and weights, and little enough to fit in 1 GB beside the caller.
@@ -19,6 +19,7 @@ _OUTPUT_BYTES = 80 * 2**20
 _CPU_SECONDS = 30
 _WALL_SECONDS = 180
 _MAX_PARTS = 10_000
+_OUT_OF_ROOM = (b"MemoryError", b"memory allocation", b"limit exceeded")
 _SAVE_AS_CSV = "Save the sheet as CSV."
 _DAMAGED = f"The workbook is damaged, or is not a workbook. {_SAVE_AS_CSV}"
 
@@ -75,7 +76,7 @@ def _run_worker(data: bytes, options: TableOptions) -> bytes:
         done = subprocess.run(command, input=data, capture_output=True, timeout=_WALL_SECONDS, check=False)
     except subprocess.TimeoutExpired:
         raise too_large from None
-    if done.returncode < 0 or b"MemoryError" in done.stderr or b"memory allocation" in done.stderr:
+    if done.returncode < 0 or any(sign in done.stderr for sign in _OUT_OF_ROOM):
         raise too_large
     if done.returncode:
         raise refusal(_DAMAGED)
@@ -85,11 +86,11 @@ def _run_worker(data: bytes, options: TableOptions) -> bytes:
 def _blocks(output: io.BytesIO, top: int, bottom: int) -> Iterator[Block]:
     line = top
     for batch in map(json.loads, output):
-        block = RowBlock.without_blanks(range(line, line + len(batch)), batch)
+        block = RowBlock(range(line, line + len(batch)), batch)
         # An error such as #DIV/0! reads as empty. At either end of a lone column it would vanish unseen.
         if line == top and batch[0] == [""]:
             yield RowBlock([top], [[""]])
-        yield block
+        yield block.only([k for k, row in enumerate(batch) if any(map(text_of, row))])
         line += len(batch)
         if line > bottom > top and batch[-1] == [""]:
             yield RowBlock([bottom], [[""]])

@@ -1,6 +1,6 @@
 """Reads one sheet of the workbook on standard input, in a process of its own.
 
-calamine allocates a sheet's whole rectangle, so two far-apart cells can ask for hundreds of gigabytes, and a
+calamine allocates a sheet's whole rectangle, so two far-apart cells can ask for gigabytes, and a
 failed allocation aborts the process. This script imports nothing of condlab, which keeps its start quick.
 It writes JSON lines: an object that says what it found, then lists of rows.
 """

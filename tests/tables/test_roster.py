@@ -1,0 +1,93 @@
+import json
+from pathlib import Path
+
+import pytest
+
+from condlab import limits
+from condlab.errors import InvalidFile, LimitExceeded
+from condlab.tables.roster import RosterEntry, read_roster
+from tests.support.table_files import ROSTER, workbook
+
+INPUTS = Path(__file__).parents[3] / "shared" / "inputs" / "rosters"
+PEOPLE = [("Renée Roe", "renee@example.org"), ("=2+3", "sum@example.org"), ("Poe, Inés", "ines@example.org")]
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        ROSTER.encode("utf-8-sig"),
+        ROSTER.encode("utf-16"),
+        ROSTER.partition("\n")[2].encode(),
+        ("Statistics, autumn\n\n" + ROSTER.replace("name,email", " Full Name ,E-Mail") + ",\n").encode(),
+        "".join(f"{b};{a}\r\n" for a, b in [("Name", "Courriel"), *PEOPLE]).encode("cp1252"),
+        json.dumps([{"name": a, "email": b} for a, b in PEOPLE]).encode(),
+    ],
+)
+def test_every_way_of_saving_gives_the_same_people(data):
+    assert [(entry.name, entry.email) for entry in read_roster(data)] == PEOPLE
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "names"),
+    [
+        ("Ann Lee\nBo Wu\n", {}, ["Ann Lee", "Bo Wu"]),
+        ('["Ann Lee", "Bo Wu"]', {}, ["Ann Lee", "Bo Wu"]),
+        ("name\nLee, Ann\nWu, Bo\n", {}, ["Lee, Ann", "Wu, Bo"]),
+        ("Lee, Ann\nWu, Bo\n", {"delimiter": "none"}, ["Lee, Ann", "Wu, Bo"]),
+        ("name,email\nAnn\nBo\nCy\n", {}, ["Ann", "Bo", "Cy"]),
+        ("Last name,First name\nLee,Ann\n", {}, ["Ann Lee"]),
+        ("Name;Vorname\nLee;Ann\n", {}, ["Ann Lee"]),
+        ('Student,ID\n  Points Possible,\n"Lee, Ann",7\n', {}, ["Lee, Ann"]),
+        ("who,town\nAnn,Rome\n", {"column": "who"}, ["Ann"]),
+    ],
+)
+def test_names_are_found(text, options, names):
+    assert [entry.name for entry in read_roster(text.encode(), **options)] == names
+
+
+def test_a_workbook_gives_ids_as_typed_and_one_spelling_for_a_team():
+    book = workbook([["Student ID", "Name", "Group"], [1001, "Ann", "Red"], [], ["007", "Bo", "RED"]])
+    assert read_roster(book) == [
+        RosterEntry("Ann", team="Red", id="1001", line=2),
+        RosterEntry("Bo", team="Red", id="007", line=4),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (ROSTER + "Other,RENEE@example.org\n", "Lines 2 and 5 .* e-mail"),
+        ("name\nAnn Lee\nBo\nann  lee\n", "Lines 2 and 4 .* name"),
+        ("name,id\nAnn,7\nBo,7\n", "Lines 2 and 3 .* id"),
+        (ROSTER + ",x@example.org\n", "line 5.*name is missing"),
+        (ROSTER + "Ann,nowhere\n", "line 5.*not an e-mail"),
+        (ROSTER + "Lee, Ann,ann@example.org\n", "line 5.*quotes"),
+        ("Lee, Ann\nWu, Bo\n", "delimiter=none"),
+        ("Oppilas,Posti\nAnn,ann@example.org\n", "header=true"),
+        ("name,email\n", "nobody"),
+        ("", "empty"),
+    ],
+)
+def test_a_faulty_roster_is_refused_whole(text, message):
+    with pytest.raises(InvalidFile, match=message):
+        read_roster(text.encode())
+
+
+def test_a_roster_is_bounded():
+    for data in (b"x" * 300, b"x\n" * (limits.MAX_ROSTER_ROWS + 1), b" " * (limits.MAX_ROSTER_BYTES + 1)):
+        with pytest.raises(LimitExceeded):
+            read_roster(data)
+
+
+@pytest.mark.skipif(not INPUTS.is_dir(), reason="../shared/inputs is absent")
+def test_the_shared_rosters_give_their_stated_results():
+    for path in INPUTS.iterdir():
+        if path.name.startswith("refuse-"):
+            with pytest.raises(InvalidFile, match="Lines 2 and 5"):
+                read_roster(path.read_bytes())
+        else:
+            assert [entry.name for entry in read_roster(path.read_bytes())] == [
+                "Zoë Test",
+                "=1+1",
+                "Test, José",
+            ]
