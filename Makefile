@@ -1,0 +1,40 @@
+PYTHON ?= python3
+HOST ?= 127.0.0.1
+PORT ?= 8000
+BIN := .venv/bin
+
+.PHONY: run test lint lock install
+
+run: .venv/installed
+	CONDLAB_DATA_DIR="$${CONDLAB_DATA_DIR:-.condlab}" $(BIN)/condlab demo --host $(HOST) --port $(PORT)
+
+# The storage tests also run on PostgreSQL when CONDLAB_TEST_POSTGRES_URL is set.
+test: .venv/installed-dev
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+install: .venv/installed-dev
+
+# Needs uv. The locks hold versions and hashes, and no addresses.
+lock:
+	uv pip compile -q pyproject.toml --universal --generate-hashes --python-version 3.11 -o requirements.lock
+	uv pip compile -q pyproject.toml --universal --generate-hashes --python-version 3.11 --extra dev \
+		-c requirements.lock -o requirements-dev.lock
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "condlab needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml requirements.lock | $(BIN)/pip
+	$(BIN)/pip install -q -r requirements.lock
+	$(BIN)/pip install -q --no-deps -e .
+	@touch $@
+
+.venv/installed-dev: .venv/installed requirements-dev.lock
+	$(BIN)/pip install -q -r requirements-dev.lock
+	@touch $@
