@@ -1,0 +1,54 @@
+"""Hosted distributions."""
+
+from datetime import datetime
+from typing import Annotated, Any
+
+from pydantic import ConfigDict, Field
+
+from condlab.distributions.specs import Spec
+from condlab.oracles.kinds import Kind, OnZeroMass
+from condlab.protocol.base import Body, Budget, View
+
+Name = Annotated[str, Field(pattern=r"^\w[\w.-]*$", max_length=100, examples=["loaded-die"])]
+Kinds = Annotated[list[Kind], Field(min_length=1, max_length=8, fail_fast=True)]
+
+
+class HostingOptions(Body):
+    oracles: Kinds = Field(["samp", "pcond", "icond", "cond"], description="What sessions may ask.")
+    allowance: Budget | None = Field(None, description="Caps one user's total over all their sessions.")
+    on_zero_mass: OnZeroMass = Field("fail", description="How a set with no mass answers.")
+    share_labels: bool = Field(False, description="Whether users other than the owner see the labels.")
+
+
+class NewDistribution(HostingOptions):
+    model_config = ConfigDict(
+        json_schema_extra={
+            "examples": [{"name": "loaded-die", "spec": {"family": "weights", "weights": [1, 1, 1, 1, 1, 2]}}]
+        }
+    )
+    name: Name
+    spec: Spec
+
+
+class DistributionView(View):
+    """All that anyone but the owner learns without paying for queries."""
+
+    name: str
+    size: int
+    oracles: list[Kind]
+    allowance: int | None
+    on_zero_mass: OnZeroMass
+    mine: bool = Field(description="Whether the caller may read its truth.")
+    created_at: datetime
+
+
+class DistributionPage(View):
+    distributions: list[DistributionView] = Field(description="In order of name.")
+    next: str | None = Field(description="Pass as `after` for the next page; null on the last.")
+
+
+class Truth(View):
+    spec: dict[str, Any] = Field(description="Past 100,000 entries, its lists are left out.")
+    distance_to_uniform: float
+    weights: list[float] | None = Field(None, description="Normalised; given up to 100,000 points.")
+    labels: list[str] | None = None
