@@ -1,0 +1,44 @@
+"""From a token to its caller."""
+
+import hmac
+
+from cachetools import TTLCache
+from starlette.concurrency import run_in_threadpool
+
+from condlab import limits
+from condlab.server.database import Database
+from condlab.server.throttle import Throttle
+from condlab.server.users import accounts
+from condlab.server.users.accounts import ADMIN, Caller
+
+_CACHED_TOKENS = 10_000
+_CACHED_SECONDS = 60
+
+
+class Authenticator:
+    """For use on the event loop. The admin's token is configuration, and is never in the database."""
+
+    def __init__(self, db: Database, admin_token: str) -> None:
+        self._db = db
+        self._admin_hash = accounts.token_hash(admin_token)
+        self._recent: TTLCache[str, Caller] = TTLCache(_CACHED_TOKENS, _CACHED_SECONDS)
+        self._players = Throttle(
+            limits.PLAYER_REQUESTS_PER_SECOND, limits.PLAYER_BURST, "You are sending requests too quickly."
+        )
+
+    async def identify(self, token: str, *, cached: bool = False) -> Caller:
+        """`cached` is for queries alone: the ledger checks the token again inside its transaction."""
+        hashed = accounts.token_hash(token)
+        if hmac.compare_digest(hashed, self._admin_hash):
+            return ADMIN
+        caller = self._recent.get(hashed) if cached else None
+        if caller is None:
+            self._recent.pop(hashed, None)
+            caller = self._recent[hashed] = await run_in_threadpool(self._look_up, hashed)
+        if caller.role == "player":
+            self._players.take(caller.id)
+        return caller
+
+    def _look_up(self, hashed: str) -> Caller:
+        with self._db.read() as connection:
+            return accounts.caller_with_token(connection, hashed)

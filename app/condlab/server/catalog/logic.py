@@ -1,0 +1,97 @@
+"""Who may create, see and open the named distributions."""
+
+from typing import Any
+
+from sqlalchemy import Connection, Row, select, update
+from sqlalchemy.exc import IntegrityError
+
+from condlab import limits
+from condlab.distributions import Distribution
+from condlab.errors import Forbidden, NameTaken, NotFound
+from condlab.protocol.catalog import DistributionPage, DistributionView, HostingOptions, Truth
+from condlab.server.catalog.store import Packed, insert_distribution
+from condlab.server.catalog.tables import distributions
+from condlab.server.database import page
+from condlab.server.lab import Lab
+from condlab.server.schema import now
+from condlab.server.users.accounts import Caller
+
+_LISTED = select(distributions).where(
+    distributions.c.name.is_not(None), distributions.c.archived_at.is_(None)
+)
+
+
+def require_free_name(lab: Lab, name: str) -> None:
+    """An early answer, before a large file is read. The unique index has the last word."""
+    with lab.db.read() as connection:
+        if connection.scalar(select(distributions.c.id).filter_by(name=name)) is not None:
+            raise _taken(name)
+
+
+def publish(
+    lab: Lab, caller: Caller, name: str, distribution: Distribution, options: HostingOptions
+) -> DistributionView:
+    packed = Packed.of(distribution)
+    try:
+        with lab.db.write() as connection:
+            insert_distribution(connection, caller.id, name, packed, options)
+            return view(find(connection, caller, name), caller)
+    except IntegrityError:
+        raise _taken(name) from None
+
+
+def find(connection: Connection, caller: Caller, name: str) -> Row[Any]:
+    """Players see no catalog: anyone can become one twice, which would refill an allowance."""
+    row = connection.execute(_LISTED.filter_by(name=name)).first()
+    if row is None or caller.role == "player":
+        raise NotFound("There is no distribution of that name. List the catalog for the names.")
+    return row
+
+
+def find_owned(connection: Connection, caller: Caller, name: str) -> Row[Any]:
+    row = find(connection, caller, name)
+    if not caller.owns(row.owner_id):
+        raise Forbidden(
+            "Only the distribution's owner and the admin may do this. Open a session to query it."
+        )
+    return row
+
+
+def view(row: Row[Any], caller: Caller) -> DistributionView:
+    return DistributionView(**row._mapping, mine=caller.owns(row.owner_id))
+
+
+def listing(connection: Connection, caller: Caller, after: str | None, limit: int) -> DistributionPage:
+    if caller.role == "player":
+        return DistributionPage(distributions=[], next=None)
+    query = _LISTED.order_by(distributions.c.name).limit(limit + 1)
+    if after:
+        query = query.where(distributions.c.name > after)
+    rows, last = page(connection.execute(query).all(), limit, "name")
+    return DistributionPage(distributions=[view(row, caller) for row in rows], next=last)
+
+
+def truth(distribution: Distribution) -> Truth:
+    small = distribution.size <= limits.MAX_TRUTH_POINTS
+    return Truth(
+        spec={
+            key: value
+            for key, value in distribution.spec.items()
+            if not isinstance(value, list) or len(value) <= limits.MAX_TRUTH_POINTS
+        },
+        distance_to_uniform=distribution.distance_to_uniform,
+        weights=distribution.weights().tolist() if small else None,
+        labels=list(distribution.labels) if small and distribution.labels is not None else None,
+    )
+
+
+def archive(connection: Connection, caller: Caller, name: str) -> None:
+    row = find_owned(connection, caller, name)
+    connection.execute(update(distributions).filter_by(id=row.id).values(archived_at=now()))
+
+
+def _taken(name: str) -> NameTaken:
+    return NameTaken(
+        f"The name {name!r} is taken, and a distribution never changes once created. Choose another name.",
+        field="name",
+    )

@@ -1,0 +1,111 @@
+"""Storing distributions, and keeping the ones in use in memory."""
+
+import io
+import threading
+from dataclasses import dataclass
+
+from cachetools import LRUCache
+from sqlalchemy import Connection, insert, select
+
+from condlab.distributions import Distribution
+from condlab.distributions.storage import pack, unpack
+from condlab.oracles.kinds import as_kinds
+from condlab.protocol.catalog import HostingOptions
+from condlab.server.catalog.tables import distribution_chunks, distributions
+from condlab.server.database import Database
+from condlab.server.schema import new_id, now
+
+_CHUNK_BYTES = 4 * 2**20
+# Python's own share of a cached distribution, so that many tiny ones are bounded too.
+_OBJECT_BYTES = 4096
+
+
+@dataclass(frozen=True)
+class Packed:
+    """A distribution ready to store. Pack it before the transaction: that may take a while."""
+
+    size: int
+    labelled: bool
+    data: bytes
+
+    @classmethod
+    def of(cls, distribution: Distribution) -> "Packed":
+        return cls(distribution.size, distribution.labels is not None, pack(distribution))
+
+
+def insert_distribution(
+    connection: Connection, owner_id: str, name: str | None, packed: Packed, options: HostingOptions
+) -> str:
+    """Store a distribution and return its id. With no name it stays out of the catalog."""
+    row = {
+        "id": new_id(),
+        "name": name,
+        "owner_id": owner_id,
+        "size": packed.size,
+        "oracles": as_kinds(options.oracles),
+        "allowance": options.allowance,
+        "on_zero_mass": options.on_zero_mass,
+        "labelled": packed.labelled,
+        "share_labels": options.share_labels,
+        "created_at": now(),
+    }
+    connection.execute(insert(distributions), row)
+    for position, start in enumerate(range(0, len(packed.data), _CHUNK_BYTES)):
+        chunk = {"position": position, "data": packed.data[start : start + _CHUNK_BYTES]}
+        connection.execute(insert(distribution_chunks), {"distribution_id": row["id"], **chunk})
+    return str(row["id"])
+
+
+class DistributionCache:
+    """The most recently used distributions, up to a number of bytes. None can go stale."""
+
+    def __init__(self, db: Database, capacity: int) -> None:
+        self._db = db
+        # One larger than the whole cache is kept alone, or every query on it would load it again.
+        self._held: LRUCache[str, Distribution] = LRUCache(
+            capacity, lambda distribution: min(capacity, distribution.nbytes + _OBJECT_BYTES)
+        )
+        self._lock = threading.Lock()
+        self._loading_large = threading.Lock()
+
+    @property
+    def nbytes(self) -> float:
+        return self._held.currsize
+
+    def peek(self, distribution_id: str) -> Distribution | None:
+        with self._lock:
+            return self._held.get(distribution_id)
+
+    def get(self, distribution_id: str) -> Distribution:
+        if (held := self.peek(distribution_id)) is not None:
+            return held
+        first = self._chunk(distribution_id, 0)
+        if len(first) < _CHUNK_BYTES:
+            return self._keep(distribution_id, unpack(first))
+        with self._loading_large:
+            return self.peek(distribution_id) or self._load_large(distribution_id, first)
+
+    def make_room(self) -> None:
+        """Drop the oldest until half is free, so that a large one is not built beside a full cache."""
+        with self._lock:
+            while self._held.currsize > self._held.maxsize / 2:
+                self._held.popitem()
+
+    def _load_large(self, distribution_id: str, chunk: bytes) -> Distribution:
+        self.make_room()
+        data = io.BytesIO()
+        while data.write(chunk) == _CHUNK_BYTES:
+            chunk = self._chunk(distribution_id, data.tell() // _CHUNK_BYTES)
+        return self._keep(distribution_id, unpack(data.getvalue()))
+
+    def _chunk(self, distribution_id: str, position: int) -> bytes:
+        which = select(distribution_chunks.c.data).filter_by(
+            distribution_id=distribution_id, position=position
+        )
+        with self._db.read() as connection:
+            return connection.scalar(which) or b""
+
+    def _keep(self, distribution_id: str, distribution: Distribution) -> Distribution:
+        with self._lock:
+            self._held[distribution_id] = distribution
+        return distribution

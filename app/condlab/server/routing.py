@@ -1,0 +1,73 @@
+"""What every route has in common."""
+
+from collections.abc import Awaitable, Callable, Coroutine
+from typing import Annotated, Any, TypeVar
+
+from fastapi import APIRouter, Query, Request, Response
+from fastapi.routing import APIRoute
+
+from condlab import limits
+from condlab.errors import InvalidInput
+from condlab.server.visits import Visit
+
+After = Annotated[str | None, Query(max_length=200, description="The `next` of the previous page.")]
+Limit = Annotated[int, Query(ge=1, le=limits.MAX_PAGE, description="The most rows to return.")]
+
+_Endpoint = TypeVar("_Endpoint", bound=Callable[..., Any])
+_BODY_LIMITS: dict[Callable[..., Any], int] = {}
+
+
+def body_limit(size: int) -> Callable[[_Endpoint], _Endpoint]:
+    """Give an endpoint its own limit in place of `MAX_JSON_BYTES`. Put it below the route's decorator."""
+
+    def mark(endpoint: _Endpoint) -> _Endpoint:
+        _BODY_LIMITS[endpoint] = size
+        return endpoint
+
+    return mark
+
+
+class GuardedRoute(APIRoute):
+    """Hands the endpoint a `Visit`, and reads the body first: FastAPI would turn our refusals into a 400."""
+
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        handle = self.handler()
+        limit = _BODY_LIMITS.get(self.endpoint, limits.MAX_JSON_BYTES)
+
+        async def guarded(request: Request) -> Response:
+            # PostgreSQL cannot so much as compare text that holds one.
+            if "\0" in request.scope["path"] or b"%00" in request.scope["query_string"]:
+                raise InvalidInput("The address holds a NUL character. Remove it.", field="url")
+            visit = Visit(request, limit)
+            try:
+                return await handle(visit)
+            finally:
+                await visit.leave()
+
+        return guarded
+
+    def handler(self) -> Callable[[Visit], Awaitable[Response]]:
+        handle = super().get_route_handler()
+
+        async def with_body(visit: Visit) -> Response:
+            media_type = visit.headers.get("content-type", "").partition(";")[0].strip().lower()
+            if await visit.body() and media_type.endswith("json"):
+                await visit.json()
+            return await handle(visit)
+
+        return handle if self.body_field is None else with_body
+
+
+class DirectRoute(GuardedRoute):
+    """For endpoints that take the `Visit` alone. Solving dependencies would cost more than a small query."""
+
+    def handler(self) -> Callable[[Visit], Awaitable[Response]]:
+        return self.endpoint
+
+
+def api_router(tag: str, route_class: type[GuardedRoute] = GuardedRoute) -> APIRouter:
+    return APIRouter(prefix="/v1", tags=[tag], route_class=route_class)
+
+
+def json_response(document: bytes) -> Response:
+    return Response(document, media_type="application/json")

@@ -1,0 +1,1 @@
+"""Sessions: metered access to a hosted distribution, and its log."""

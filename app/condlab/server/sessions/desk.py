@@ -1,0 +1,121 @@
+"""The one way to ask a session a query, for the routes and for hosted jobs alike."""
+
+import threading
+from collections.abc import Sequence
+from typing import Any
+
+from cachetools import LRUCache
+from pydantic import ValidationError
+from sqlalchemy import select
+
+from condlab.distributions import Distribution
+from condlab.errors import InvalidInput
+from condlab.oracles.kinds import require_kind
+from condlab.protocol.base import invalid
+from condlab.protocol.queries import BODIES
+from condlab.server.catalog.store import DistributionCache
+from condlab.server.catalog.tables import distributions
+from condlab.server.database import Database
+from condlab.server.sessions import ledger, records
+from condlab.server.sessions.orders import Order, Terms
+from condlab.server.sessions.tables import sessions
+from condlab.server.sessions.writer import Writer
+from condlab.server.users.accounts import Caller
+from condlab.server.users.tables import users
+
+_CACHED_SESSIONS = 10_000
+
+_d = distributions.c
+LABELLED = _d.labelled & (_d.share_labels | (_d.owner_id == sessions.c.user_id) | (users.c.role == "admin"))
+"""Whether a session's holder may see labels, which hint at where the weights came from."""
+SESSIONS = sessions.join(distributions).join(users, users.c.id == sessions.c.user_id)
+
+
+class Desk:
+    def __init__(self, db: Database, cache: DistributionCache, quota: int) -> None:
+        self._db = db
+        self._cache = cache
+        self._quota = quota
+        self._terms: LRUCache[str, Terms] = LRUCache(_CACHED_SESSIONS)
+        self._lock = threading.Lock()
+        self.writer = Writer(db, quota)
+
+    def peek(self, caller: Caller, session_id: str) -> tuple[Terms, Distribution] | None:
+        """What `find` gives, if that takes no trip to the database."""
+        with self._lock:
+            terms = self._terms.get(session_id)
+        if terms is None or terms.holder != caller.holder:
+            return None
+        distribution = self._cache.peek(terms.distribution_id)
+        return None if distribution is None else (terms, distribution)
+
+    def find(self, caller: Caller, session_id: str) -> tuple[Terms, Distribution]:
+        """The caller's session and its distribution. Anyone else's session does not exist."""
+        columns = sessions, _d.size, _d.on_zero_mass, _d.allowance, LABELLED.label("labelled")
+        mine = sessions.c.id == session_id, sessions.c.user_id == caller.holder
+        with self._db.read() as connection:
+            row = connection.execute(select(*columns).select_from(SESSIONS).where(*mine)).first()
+        if row is None:
+            raise ledger.no_session()
+        terms = Terms(
+            id=row.id,
+            holder=row.user_id,
+            distribution_id=row.distribution_id,
+            size=row.size,
+            oracles=tuple(row.oracles),
+            on_zero_mass=row.on_zero_mass,
+            has_allowance=row.allowance is not None,
+            labelled=row.labelled,
+            secret=row.secret,
+        )
+        with self._lock:
+            self._terms[session_id] = terms
+        return terms, self._cache.get(terms.distribution_id)
+
+    def order(
+        self, caller: Caller, session: tuple[Terms, Distribution], route: str, document: Any, key: str | None
+    ) -> Order:
+        """Check a request's parsed JSON against its session. This costs nothing."""
+        terms, distribution = session
+        require_kind(terms.oracles, BODIES[route].kind)
+        try:
+            body = BODIES[route].model_validate(document)
+        except ValidationError as error:
+            raise invalid(error.errors(include_input=False)) from None
+        query = body.query(terms.size)
+        query.check_limits()
+        query.check(terms.size)
+        canonical = body.__pydantic_serializer__.to_json(body, exclude_none=True)
+        digest = None if key is None else records.key_digest(terms.id, key)
+        return Order(caller, terms, distribution, route, query, canonical, digest)
+
+    def answer(self, order: Order) -> bytes:
+        """Settle an order of any size on the calling thread, and return the reply's JSON.
+
+        The answer is drawn before the transaction, for the entry number that the order would get, so that
+        nobody waits for the write lock meanwhile. If another order takes the number, it is drawn again.
+        """
+        with self._db.read() as connection:
+            seq = ledger.forecast(connection, order, self._quota)
+        if isinstance(seq, bytes):
+            return seq
+        order.draw(seq)
+        [outcome] = self.writer.commit([order])
+        if isinstance(outcome, Exception):
+            raise outcome
+        return outcome
+
+    def labels(self, caller: Caller, session_id: str, points: Sequence[int]) -> list[str] | None:
+        terms, distribution = self.find(caller, session_id)
+        if not all(1 <= point <= terms.size for point in points):
+            raise InvalidInput(f"points must lie in the domain, which is 1 to {terms.size}.", field="points")
+        if not terms.labelled or distribution.labels is None:
+            return None
+        return [distribution.labels[point - 1] for point in points]
+
+    def ask(
+        self, caller: Caller, session_id: str, route: str, document: Any, key: str | None = None
+    ) -> bytes:
+        """Find, check and answer in one blocking call."""
+        session = self.peek(caller, session_id) or self.find(caller, session_id)
+        return self.answer(self.order(caller, session, route, document, key))

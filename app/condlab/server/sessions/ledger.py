@@ -1,0 +1,247 @@
+"""The ledger: one transaction debits budgets, numbers entries and stores queries with their answers.
+
+Always, `spent` equals the sum of the log's costs and never passes `budget`. A transaction settles many
+orders with a fixed number of statements. It locks sessions, then allowances, then users, each in order
+of key, so two of them cannot deadlock; other code that locks these rows keeps the same order.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import Connection, bindparam, insert, select, tuple_, update
+
+from condlab import limits
+from condlab.errors import (
+    BudgetExceeded,
+    CondlabError,
+    IdempotencyMismatch,
+    NotFound,
+    SessionClosed,
+    StorageExceeded,
+)
+from condlab.server.schema import now
+from condlab.server.sessions import records
+from condlab.server.sessions.orders import Order
+from condlab.server.sessions.tables import allowances, log_entries, sessions
+from condlab.server.users.accounts import bad_token
+from condlab.server.users.tables import tokens, users
+
+# What a row and its index entries take beside the query and the answer.
+ROW_BYTES = 256
+
+_s, _a, _e = sessions.c, allowances.c, log_entries.c
+_SESSIONS = (
+    select(_s.id, _s.budget, _s.spent, _s.entries, _s.opens_at, _s.closes_at, _s.hold, users.c.log_bytes)
+    .join(users)
+    .where(_s.id.in_(bindparam("keys")))
+    .order_by(_s.id)
+)
+_ALLOWANCES = (
+    select(allowances)
+    .where(tuple_(_a.user_id, _a.distribution_id).in_(bindparam("keys")))
+    .order_by(_a.user_id, _a.distribution_id)
+)
+_LOCK_SESSIONS = _SESSIONS.with_for_update(of=sessions, key_share=True)
+_LOCK_ALLOWANCES = _ALLOWANCES.with_for_update(key_share=True)
+_TOKENS = select(tokens.c.id).where(tokens.c.id.in_(bindparam("keys")))
+_ENTRIES = select(log_entries).where(_e.key.in_(bindparam("keys")))
+_DEBIT = (
+    update(sessions)
+    .where(_s.id == bindparam("session"), _s.spent + bindparam("cost") <= _s.budget)
+    .values(
+        spent=_s.spent + bindparam("cost"),
+        entries=_s.entries + bindparam("added"),
+        log_bytes=_s.log_bytes + bindparam("bytes"),
+    )
+)
+_DEBIT_ALLOWANCE = (
+    update(allowances)
+    .where(_a.user_id == bindparam("user"), _a.distribution_id == bindparam("distribution"))
+    .values(remaining=_a.remaining - bindparam("cost"))
+)
+_ADD_BYTES = (
+    update(users)
+    .where(users.c.id == bindparam("user"))
+    .values(log_bytes=users.c.log_bytes + bindparam("bytes"))
+)
+_APPEND = insert(log_entries)
+
+
+@dataclass(slots=True)
+class _Account:
+    """A session's row, with what this transaction has added to it."""
+
+    budget: int
+    spent: int
+    entries: int
+    opens_at: datetime | None
+    closes_at: datetime | None
+    hold: str | None
+    holder_bytes: int
+    cost: int = 0
+    added: int = 0
+    bytes: int = 0
+
+
+def no_session() -> NotFound:
+    return NotFound("You have no session with that id. List your sessions, or open a new one.")
+
+
+def require_storage(used: int, quota: int, role: str) -> None:
+    """Judged on what is already stored, so that a refusal cannot depend on an answer."""
+    limit = min(quota, limits.MAX_PLAYER_LOG_BYTES) if role == "player" else quota
+    if used >= limit:
+        raise StorageExceeded(
+            f"Your query logs hold {used:,} bytes, and the limit is {limit:,}. Export and delete sessions "
+            "that you no longer need, or ask the admin for more room.",
+            limit=limit,
+        )
+
+
+def settle(connection: Connection, orders: Sequence[Order], quota: int) -> list[bytes | CondlabError]:
+    """Each order's reply or refusal. The caller sends none of them before `connection` has committed."""
+    book = _Book(connection, orders, quota, lock=True)
+    outcomes: list[bytes | CondlabError] = []
+    for order in orders:
+        try:
+            outcomes.append(book.replay(order) or book.enter(order))
+        except CondlabError as refusal:
+            outcomes.append(refusal)
+    book.write()
+    return outcomes
+
+
+def forecast(connection: Connection, order: Order, quota: int) -> bytes | int:
+    """Without locking or writing: the order's stored reply, its refusal, or the number it would get now."""
+    book = _Book(connection, [order], quota, lock=False)
+    return book.replay(order) or book.admit(order).entries + 1
+
+
+class _Book:
+    """The rows that some orders touch, and the changes that they come to."""
+
+    def __init__(self, connection: Connection, orders: Sequence[Order], quota: int, *, lock: bool) -> None:
+        self._connection = connection
+        self._quota = quota
+        ids = {order.terms.id for order in orders}
+        capped = {_allowance_key(order) for order in orders if order.terms.has_allowance}
+        self._accounts = {
+            row[0]: _Account(*row[1:]) for row in self._rows(_LOCK_SESSIONS if lock else _SESSIONS, ids)
+        }
+        self._allowed = {
+            (row[0], row[1]): row[2] for row in self._rows(_LOCK_ALLOWANCES if lock else _ALLOWANCES, capped)
+        }
+        # Read after the locks, so that a twin of an order that another process has just stored is seen.
+        self._keyed = {row.key: row._mapping for row in self._rows(_ENTRIES, {order.key for order in orders})}
+        self._tokens = {row[0] for row in self._rows(_TOKENS, {order.caller.token_id for order in orders})}
+        self._now = now()
+        self._entries: list[dict[str, Any]] = []
+        self._allowance_costs: Counter[tuple[str, str]] = Counter()
+        self._holder_bytes: Counter[str] = Counter()
+
+    def replay(self, order: Order) -> bytes | None:
+        """The stored reply, if the order's key was used before."""
+        if order.caller.token_id is not None and order.caller.token_id not in self._tokens:
+            raise bad_token()
+        entry = self._keyed.get(order.key)
+        if entry is None:
+            return None
+        if entry["route"] != order.route or records.expand(entry["query"]) != order.body:
+            raise IdempotencyMismatch(
+                f"This Idempotency-Key was used for another request, entry {entry['seq']} of the log. "
+                "Use a new key for each new query.",
+                field="Idempotency-Key",
+            )
+        return _reply(entry, records.expand(entry["answer"]))
+
+    def admit(self, order: Order) -> _Account:
+        """The order's session, unless something rules the order out. Nothing here looks at the weights."""
+        account = self._accounts.get(order.terms.id)
+        if account is None:
+            raise no_session()
+        _require_open(account, self._now)
+        remaining = self._remaining(order, account)
+        if order.query.cost > remaining:
+            own = remaining == account.budget - account.spent
+            holder = "the session" if own else "your allowance on this distribution"
+            raise BudgetExceeded.of(order.query.cost, remaining, holder)
+        used = account.holder_bytes + self._holder_bytes[order.terms.holder]
+        require_storage(used, self._quota, order.caller.role)
+        return account
+
+    def enter(self, order: Order) -> bytes:
+        account = self.admit(order)
+        cost, drawn = order.query.cost, order.draw(account.entries + 1)
+        size = ROW_BYTES + len(order.stored_body) + len(drawn.stored)
+        account.spent += cost
+        account.cost += cost
+        account.entries += 1
+        account.added += 1
+        account.bytes += size
+        self._holder_bytes[order.terms.holder] += size
+        if order.terms.has_allowance:
+            self._allowed[_allowance_key(order)] -= cost
+            self._allowance_costs[_allowance_key(order)] += cost
+        entry = {
+            "session_id": order.terms.id,
+            "seq": drawn.seq,
+            "user_id": order.caller.id,
+            "route": order.route,
+            "cost": cost,
+            "spent": account.spent,
+            "remaining": self._remaining(order, account),
+            "at": self._now,
+            "key": order.key,
+            "query": order.stored_body,
+            "answer": drawn.stored,
+        }
+        self._entries.append(entry)
+        if order.key is not None:
+            self._keyed[order.key] = entry
+        return _reply(entry, drawn.answer)
+
+    def write(self) -> None:
+        if not self._entries:
+            return
+        execute = self._connection.execute
+        debits = [
+            {"session": session, "cost": account.cost, "added": account.added, "bytes": account.bytes}
+            for session, account in self._accounts.items()
+            if account.added
+        ]
+        if execute(_DEBIT, debits).rowcount != len(debits):
+            raise RuntimeError("A locked session changed under the ledger.")
+        if costs := self._allowance_costs.items():
+            execute(_DEBIT_ALLOWANCE, [{"user": u, "distribution": d, "cost": c} for (u, d), c in costs])
+        execute(_ADD_BYTES, [{"user": user, "bytes": n} for user, n in sorted(self._holder_bytes.items())])
+        execute(_APPEND, self._entries)
+
+    def _remaining(self, order: Order, account: _Account) -> int:
+        left = account.budget - account.spent
+        return min(left, self._allowed[_allowance_key(order)]) if order.terms.has_allowance else left
+
+    def _rows(self, statement: Any, keys: set[Any]) -> Sequence[Any]:
+        keys.discard(None)
+        return self._connection.execute(statement, {"keys": list(keys)}).all() if keys else ()
+
+
+def _allowance_key(order: Order) -> tuple[str, str]:
+    return order.terms.holder, order.terms.distribution_id
+
+
+def _reply(entry: Any, answer: bytes) -> bytes:
+    return records.reply(entry["seq"], entry["cost"], entry["spent"], entry["remaining"], answer)
+
+
+def _require_open(account: _Account, moment: datetime) -> None:
+    if account.closes_at is not None and moment >= account.closes_at:
+        raise SessionClosed(f"This session closed at {account.closes_at:%Y-%m-%d %H:%M:%S} UTC.")
+    if account.opens_at is not None and moment < account.opens_at:
+        raise SessionClosed(
+            f"This session opens at {account.opens_at:%Y-%m-%d %H:%M:%S} UTC. Ask again then."
+        )
+    if account.hold is not None:
+        raise SessionClosed(account.hold)

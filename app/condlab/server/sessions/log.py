@@ -1,0 +1,86 @@
+"""Reading a session's log. The caller has checked access."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import orjson
+from sqlalchemy import Connection, Row, Select, func, select
+
+from condlab.errors import NotFound
+from condlab.protocol import wire
+from condlab.protocol.sessions import LogEntry, LogPage
+from condlab.server.database import Database, page
+from condlab.server.sessions import records
+from condlab.server.sessions.tables import log_entries
+
+_e = log_entries.c
+_SUMMARY = _e.seq, _e.route, _e.cost, _e.at
+_EXPORT_ROWS = 1000
+_EXPORT_BYTES = 2**20
+
+
+def log_page(connection: Connection, session_id: str, after: int, limit: int) -> LogPage:
+    found = connection.execute(_following(select(*_SUMMARY), session_id, after, limit + 1)).all()
+    rows, last = page(found, limit, "seq")
+    return LogPage(entries=[LogEntry(**_summary(row)) for row in rows], next=last)
+
+
+def full_entry(connection: Connection, session_id: str, seq: int) -> bytes:
+    """The JSON of a `FullLogEntry`."""
+    row = connection.execute(select(log_entries).filter_by(session_id=session_id, seq=seq)).first()
+    if row is None:
+        raise NotFound(f"The log has no entry {seq}. Entries count from 1.")
+    return _full(row)
+
+
+def export_ndjson(db: Database, session_id: str, after: int = 0) -> Iterator[bytes]:
+    """Full entries, a line each. No connection is held while the reader is slow."""
+    while rows := _next_rows(db, session_id, after):
+        chunk = bytearray()
+        for row in rows:
+            chunk += _full(row) + b"\n"
+            if len(chunk) >= _EXPORT_BYTES:
+                yield bytes(chunk)
+                chunk.clear()
+        yield bytes(chunk)
+        after = rows[-1].seq
+
+
+def export_csv(db: Database, session_id: str, after: int | None = 0) -> Iterator[bytes]:
+    """A row of numbers and fixed words for each entry, without query and answer."""
+    yield b"seq,oracle,batch,cost,at\r\n"
+    while after is not None:
+        with db.read() as connection:
+            found = log_page(connection, session_id, after, _EXPORT_ROWS)
+        lines = (f"{e.seq},{e.oracle},{int(e.batch)},{e.cost},{e.at.isoformat()}\r\n" for e in found.entries)
+        yield "".join(lines).encode()
+        after = found.next
+
+
+def _next_rows(db: Database, session_id: str, after: int) -> Sequence[Row[Any]]:
+    """The next entries: at least one, and as many more as fit in memory comfortably."""
+    sizes = select(func.length(_e.query) + func.length(_e.answer))
+    with db.read() as connection:
+        count = total = 0
+        for size in connection.scalars(_following(sizes, session_id, after, _EXPORT_ROWS)).all():
+            if total < _EXPORT_BYTES:
+                count, total = count + 1, total + size
+        return connection.execute(_following(select(log_entries), session_id, after, count)).all()
+
+
+def _following(columns: Select[Any], session_id: str, after: int, limit: int) -> Select[Any]:
+    # Entry numbers have no gaps, so a page is a range of the primary key.
+    return columns.where(_e.session_id == session_id, _e.seq.between(after + 1, after + limit)).order_by(
+        _e.seq
+    )
+
+
+def _summary(row: Row[Any]) -> dict[str, Any]:
+    oracle, _, batch = row.route.partition("/")
+    return {"seq": row.seq, "oracle": oracle, "batch": bool(batch), "cost": row.cost, "at": row.at}
+
+
+def _full(row: Row[Any]) -> bytes:
+    answer = records.reply(row.seq, row.cost, row.spent, row.remaining, records.expand(row.answer))
+    query = records.expand(row.query)
+    return wire.dumps({**_summary(row), "query": orjson.Fragment(query), "answer": orjson.Fragment(answer)})

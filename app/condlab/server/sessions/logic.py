@@ -1,0 +1,129 @@
+"""Opening, showing and deleting sessions."""
+
+import hashlib
+import secrets
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import Connection, Row, and_, delete, insert, select, update
+from sqlalchemy.dialects import postgresql, sqlite
+
+from condlab.errors import Forbidden
+from condlab.oracles.kinds import Kind, as_kinds, require_kind
+from condlab.protocol.sessions import NewSession, SessionPage, SessionView
+from condlab.server.catalog import logic as catalog
+from condlab.server.catalog.tables import distributions
+from condlab.server.database import page
+from condlab.server.lab import Lab
+from condlab.server.schema import new_id, now
+from condlab.server.sessions import ledger
+from condlab.server.sessions.desk import LABELLED, SESSIONS
+from condlab.server.sessions.tables import allowances, log_entries, sessions
+from condlab.server.users.accounts import Caller
+from condlab.server.users.tables import users
+
+_ITS_ALLOWANCE = and_(
+    allowances.c.user_id == sessions.c.user_id, allowances.c.distribution_id == sessions.c.distribution_id
+)
+_VIEWS = select(
+    sessions,
+    distributions.c.name.label("distribution"),
+    distributions.c.size,
+    LABELLED.label("labelled"),
+    allowances.c.remaining.label("allowed"),
+).select_from(SESSIONS.outerjoin(allowances, _ITS_ALLOWANCE))
+
+
+def open_session(lab: Lab, caller: Caller, wanted: NewSession) -> SessionView:
+    with lab.db.write() as connection:
+        hosted = catalog.find(connection, caller, wanted.distribution)
+        oracles = as_kinds(wanted.oracles or hosted.oracles)
+        for kind in oracles:
+            require_kind(hosted.oracles, kind)
+        secret = None
+        if wanted.seed is not None:
+            if not caller.owns(hosted.owner_id):
+                raise Forbidden(
+                    "Only the distribution's owner may set a seed, since a known random stream reveals the "
+                    "weights. Leave it out.",
+                    field="seed",
+                )
+            # With the name, two distributions that are compared under one seed stay independent.
+            secret = hashlib.sha256(f"{hosted.name}/{wanted.seed}".encode()).digest()
+        used = connection.execute(select(users.c.log_bytes).filter_by(id=caller.holder)).scalar_one()
+        ledger.require_storage(used, lab.settings.log_bytes, caller.role)
+        if hosted.allowance is not None:
+            dialect = sqlite if lab.db.is_sqlite else postgresql
+            first = {"user_id": caller.holder, "distribution_id": hosted.id, "remaining": hosted.allowance}
+            connection.execute(dialect.insert(allowances).on_conflict_do_nothing(), first)
+        session_id = insert_session(
+            connection, caller.holder, hosted.id, oracles, wanted.budget, secret=secret
+        )
+        return get_session(connection, caller.holder, session_id)
+
+
+def insert_session(
+    connection: Connection,
+    holder: str,
+    distribution_id: str,
+    oracles: Sequence[Kind],
+    budget: int,
+    *,
+    secret: bytes | None = None,
+    opens_at: datetime | None = None,
+    closes_at: datetime | None = None,
+    hold: str | None = None,
+) -> str:
+    """Store a session and return its id. The caller has checked access."""
+    session_id = new_id()
+    row = {
+        "id": session_id,
+        "user_id": holder,
+        "distribution_id": distribution_id,
+        "oracles": list(oracles),
+        "secret": secret or secrets.token_bytes(32),
+        "budget": budget,
+        "log_bytes": ledger.ROW_BYTES,
+        "created_at": now(),
+        "opens_at": opens_at,
+        "closes_at": closes_at,
+        "hold": hold,
+    }
+    connection.execute(insert(sessions), row)
+    _add_bytes(connection, holder, ledger.ROW_BYTES)
+    return session_id
+
+
+def get_session(connection: Connection, holder: str, session_id: str) -> SessionView:
+    row = connection.execute(_VIEWS.where(sessions.c.id == session_id, sessions.c.user_id == holder)).first()
+    if row is None:
+        raise ledger.no_session()
+    return _view(row)
+
+
+def list_sessions(connection: Connection, holder: str, after: str | None, limit: int) -> SessionPage:
+    query = _VIEWS.where(sessions.c.user_id == holder).order_by(sessions.c.id.desc()).limit(limit + 1)
+    if after:
+        query = query.where(sessions.c.id < after)
+    rows, last = page(connection.execute(query).all(), limit, "id")
+    return SessionPage(sessions=[_view(row) for row in rows], next=last)
+
+
+def delete_session(connection: Connection, holder: str, session_id: str) -> None:
+    """Free a session's storage. What it spent of an allowance stays spent."""
+    if get_session(connection, holder, session_id).distribution is None:
+        raise Forbidden("A challenge's session cannot be deleted: its log is part of the results.")
+    held = connection.scalar(select(sessions.c.log_bytes).filter_by(id=session_id).with_for_update())
+    connection.execute(delete(log_entries).filter_by(session_id=session_id))
+    connection.execute(delete(sessions).filter_by(id=session_id))
+    _add_bytes(connection, holder, -(held or 0))
+
+
+def _add_bytes(connection: Connection, holder: str, count: int) -> None:
+    connection.execute(update(users).filter_by(id=holder).values(log_bytes=users.c.log_bytes + count))
+
+
+def _view(row: Row[Any]) -> SessionView:
+    left = row.budget - row.spent
+    return SessionView(**row._mapping, remaining=left if row.allowed is None else min(left, row.allowed))

@@ -1,0 +1,80 @@
+"""A request on its way to the ledger, and the drawing of its answer."""
+
+import hmac
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from condlab.distributions import Distribution
+from condlab.oracles import engine
+from condlab.oracles.kinds import Kind, OnZeroMass
+from condlab.oracles.queries import Draw, Query, SetBatch
+from condlab.protocol import wire
+from condlab.protocol.answers import encode_answer
+from condlab.server.sessions import records
+from condlab.server.users.accounts import Caller
+
+# Up to this many points, rows and runs, an answer is quick enough to draw inside a shared transaction.
+_LIGHT_WORK = 2000
+
+
+@dataclass(frozen=True, repr=False)
+class Terms:
+    """The part of a session that never changes, and so may be cached."""
+
+    id: str
+    holder: str
+    distribution_id: str
+    size: int
+    oracles: tuple[Kind, ...]
+    on_zero_mass: OnZeroMass
+    has_allowance: bool
+    labelled: bool
+    secret: bytes
+
+
+@dataclass(frozen=True)
+class Drawn:
+    """The answer for one entry number, as sent and as stored."""
+
+    seq: int
+    answer: bytes
+    stored: bytes
+
+
+@dataclass(eq=False, repr=False)
+class Order:
+    """A checked query. `body` is its canonical JSON, and `key` the digest of its idempotency key."""
+
+    caller: Caller
+    terms: Terms
+    distribution: Distribution
+    route: str
+    query: Query
+    body: bytes
+    key: str | None
+    drawn: Drawn | None = None
+
+    @cached_property
+    def stored_body(self) -> bytes:
+        return records.squeeze(self.body)
+
+    @property
+    def is_light(self) -> bool:
+        query = self.query
+        if isinstance(query, Draw):
+            work = query.listed + query.within.runs + (0 if query.parts is None else len(query.parts.lo))
+        else:
+            work = len(query.x.lo) + len(query.y.lo) if isinstance(query, SetBatch) else len(query)
+        return work <= _LIGHT_WORK
+
+    def draw(self, seq: int) -> Drawn:
+        """The answer that this order has as entry `seq`. Entries' streams tell nothing of one another."""
+        if self.drawn is None or self.drawn.seq != seq:
+            stream = hmac.digest(self.terms.secret, seq.to_bytes(8), "sha256")
+            rng = np.random.default_rng(np.frombuffer(stream, dtype="<u4"))
+            answer = engine.answer(self.distribution, self.query, rng, self.terms.on_zero_mass)
+            document = wire.dumps(encode_answer(self.query, answer))
+            self.drawn = Drawn(seq, document, records.squeeze(document))
+        return self.drawn

@@ -1,0 +1,94 @@
+"""/v1/sessions, but for the queries."""
+
+from typing import Annotated, Any, Literal
+
+from fastapi import Depends, Path, Query, Response
+from fastapi.responses import StreamingResponse
+from pydantic import Field
+
+from condlab import limits
+from condlab.protocol.sessions import FullLogEntry, Labels, LogPage, NewSession, SessionPage, SessionView
+from condlab.server.access import HEAVY, Anyone, TheLab
+from condlab.server.routing import After, Limit, api_router, json_response
+from condlab.server.sessions import log, logic
+
+router = api_router("sessions")
+
+EXPORTS: dict[int | str, dict[str, Any]] = {200: {"content": {"application/x-ndjson": {}, "text/csv": {}}}}
+AfterSeq = Annotated[int, Query(ge=0, le=limits.MAX_BUDGET, description="Start after this entry.")]
+ExportFormat = Literal["ndjson", "csv"]
+
+
+def own_session(lab: TheLab, caller: Anyone, session_id: str) -> SessionView:
+    with lab.db.read() as connection:
+        return logic.get_session(connection, caller.holder, session_id)
+
+
+OwnSession = Annotated[SessionView, Depends(own_session)]
+
+
+def export_response(lab: TheLab, session_id: str, form: ExportFormat, after: int = 0) -> StreamingResponse:
+    export, media_type = (
+        (log.export_csv, "text/csv") if form == "csv" else (log.export_ndjson, "application/x-ndjson")
+    )
+    headers = {"Content-Disposition": f'attachment; filename="session-{session_id}.{form}"'}
+    return StreamingResponse(export(lab.db, session_id, after), media_type=media_type, headers=headers)
+
+
+@router.post("/sessions", status_code=201)
+def open_session(lab: TheLab, caller: Anyone, body: NewSession) -> SessionView:
+    return logic.open_session(lab, caller, body)
+
+
+@router.get("/sessions")
+def list_sessions(lab: TheLab, caller: Anyone, after: After = None, limit: Limit = 100) -> SessionPage:
+    with lab.db.read() as connection:
+        return logic.list_sessions(connection, caller.holder, after, limit)
+
+
+@router.get("/sessions/{session_id}")
+async def get_session(session: OwnSession) -> SessionView:
+    return session
+
+
+@router.delete("/sessions/{session_id}", status_code=204)
+def delete_session(lab: TheLab, caller: Anyone, session_id: str) -> None:
+    """Delete the session and its log, to free storage. An allowance is not refunded."""
+    with lab.db.write() as connection:
+        logic.delete_session(connection, caller.holder, session_id)
+
+
+@router.get("/sessions/{session_id}/log")
+def get_log(lab: TheLab, session: OwnSession, after: AfterSeq = 0, limit: Limit = 1000) -> LogPage:
+    with lab.db.read() as connection:
+        return log.log_page(connection, session.id, after, limit)
+
+
+@router.get("/sessions/{session_id}/log/export", response_class=StreamingResponse, responses=EXPORTS)
+async def export_log(
+    lab: TheLab,
+    session: OwnSession,
+    form: Annotated[ExportFormat, Query(alias="format")] = "ndjson",
+    after: AfterSeq = 0,
+) -> Response:
+    """The whole log, streamed: full entries as lines of JSON, or their summaries as CSV."""
+    return export_response(lab, session.id, form, after)
+
+
+@router.get("/sessions/{session_id}/log/{seq}", response_model=FullLogEntry, dependencies=[HEAVY])
+def get_log_entry(
+    lab: TheLab, session: OwnSession, seq: Annotated[int, Path(ge=1, le=limits.MAX_BUDGET)]
+) -> Response:
+    with lab.db.read() as connection:
+        return json_response(log.full_entry(connection, session.id, seq))
+
+
+@router.get("/sessions/{session_id}/labels")
+def get_labels(
+    lab: TheLab,
+    caller: Anyone,
+    session_id: str,
+    points: Annotated[list[Annotated[int, Field(ge=1)]], Query(max_length=limits.MAX_PAGE)],
+) -> Labels:
+    """The names of some points, free of charge; null unless the distribution has labels that you may see."""
+    return Labels(labels=lab.desk.labels(caller, session_id, points))

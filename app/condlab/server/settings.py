@@ -1,0 +1,72 @@
+"""Configuration, from `CONDLAB_*` environment variables."""
+
+import secrets
+from pathlib import Path
+
+from filelock import FileLock
+from platformdirs import user_data_path
+from pydantic import Field, SecretStr, ValidationError
+from pydantic_settings import BaseSettings, SettingsConfigDict
+from sqlalchemy import URL, make_url
+from sqlalchemy.exc import ArgumentError
+
+from condlab import limits
+from condlab.errors import InvalidInput
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="CONDLAB_", env_ignore_empty=True)
+
+    data_dir: Path = Field(default_factory=lambda: user_data_path("condlab", appauthor=False))
+    database_url: SecretStr | None = None
+    admin_token: SecretStr | None = None
+    cache_bytes: int = Field(limits.MAX_CACHE_BYTES, ge=2**20)
+    log_bytes: int = Field(limits.MAX_LOG_BYTES, ge=1)
+
+    @classmethod
+    def load(cls) -> "Settings":
+        try:
+            return cls()
+        except ValidationError as error:
+            first = error.errors()[0]
+            variable = f"CONDLAB_{str(first['loc'][0]).upper()}"
+            raise InvalidInput(f"{variable}: {first['msg']}.", field=variable) from None
+
+    @property
+    def url(self) -> URL:
+        """The database's URL, with the driver that condlab ships."""
+        if self.database_url is None:
+            return URL.create("sqlite", database=str(self.folder() / "condlab.db"))
+        try:
+            url = make_url(self.database_url.get_secret_value())
+        except (ArgumentError, ValueError):
+            url = URL.create("unreadable")
+        if url.get_backend_name() in ("postgres", "postgresql"):
+            return url.set(drivername="postgresql+psycopg")
+        if url.get_backend_name() == "sqlite" and url.database not in (None, "", ":memory:"):
+            return url
+        raise InvalidInput(
+            "CONDLAB_DATABASE_URL must look like postgresql://USER:PASSWORD@HOST/NAME or sqlite:///FILE.",
+            field="CONDLAB_DATABASE_URL",
+        )
+
+    def folder(self) -> Path:
+        """The data folder, made if need be. It holds the hidden weights, so only its owner may enter."""
+        self.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
+        return self.data_dir.resolve()
+
+    def resolve_admin_token(self) -> str:
+        """The configured token, or the one kept in the data folder, generated on first use."""
+        if self.admin_token is not None:
+            return self.admin_token.get_secret_value().strip()
+        path = self.folder() / "admin-token"
+        with FileLock(path.with_suffix(".lock")):
+            path.touch(mode=0o600)
+            if not path.read_text().strip():
+                path.write_text(new_secret() + "\n")
+            return path.read_text().strip()
+
+
+def new_secret() -> str:
+    """A bearer token. The prefix lets secret scanners know it, and keeps it from passing for a flag."""
+    return f"clab_{secrets.token_urlsafe(32)}"

@@ -1,0 +1,102 @@
+"""A request that knows its caller, and reads its body only within the limits."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from tempfile import TemporaryFile
+from typing import Any
+
+from starlette.concurrency import run_in_threadpool
+from starlette.requests import ClientDisconnect, Request
+
+from condlab import limits
+from condlab.errors import BodyTooLarge, InvalidInput, Unavailable
+from condlab.server.credentials import presented_token
+from condlab.server.json_bodies import parse_json
+from condlab.server.turns import Ticket
+from condlab.server.users.accounts import Caller
+
+SMALL_BODY = 64 * 2**10
+"""A body past this needs a token before more is read, waits on disk, and is parsed off the event loop."""
+
+
+class Visit(Request):
+    def __init__(self, request: Request, body_limit: int) -> None:
+        super().__init__(request.scope, request.receive)
+        self._limit = body_limit
+        self._caller: Caller | None = None
+        self._ticket: Ticket | None = None
+        self._content: bytes | None = None
+        self._document: Any = None
+
+    async def caller(self, *, cached: bool = False) -> Caller:
+        if self._caller is None:
+            self._caller = await self.app.state.auth.identify(presented_token(self), cached=cached)
+        return self._caller
+
+    async def take_turn(self) -> None:
+        """Wait for a turn at heavy work. It lasts until the route returns."""
+        await self._my_ticket().admit((await self.caller()).holder)
+
+    async def leave(self) -> None:
+        self._content = self._document = None
+        if self._ticket is not None:
+            await self._ticket.release()
+
+    async def body(self) -> bytes:
+        if self._content is None:
+            declared = self.headers.get("content-length", "")
+            self._require_within_limit(int(declared) if declared.isdecimal() else 0)
+            try:
+                async with asyncio.timeout(limits.MAX_BODY_SECONDS):
+                    self._content = await self._read(super().stream())
+            except (TimeoutError, ClientDisconnect):
+                raise InvalidInput("body: it did not arrive in full. Send it again.", field="body") from None
+        return self._content
+
+    async def stream(self) -> Any:
+        yield await self.body()
+        yield b""
+
+    async def json(self) -> Any:
+        if self._document is None:
+            body = await self.body()
+            self._document = (
+                parse_json(body) if len(body) <= SMALL_BODY else await run_in_threadpool(parse_json, body)
+            )
+        return self._document
+
+    async def _read(self, chunks: AsyncIterator[bytes]) -> bytes:
+        head = b""
+        async for chunk in chunks:
+            head += chunk
+            self._require_within_limit(len(head))
+            if len(head) > SMALL_BODY:
+                return await self._read_large(head, chunks)
+        return head
+
+    async def _read_large(self, head: bytes, chunks: AsyncIterator[bytes]) -> bytes:
+        await self._my_ticket().line_up((await self.caller()).holder)
+        try:
+            with TemporaryFile() as spool:
+                spool.write(head)
+                async for chunk in chunks:
+                    self._require_within_limit(spool.tell() + len(chunk))
+                    spool.write(chunk)
+                await self.take_turn()
+                spool.seek(0)
+                return spool.read()
+        except OSError as error:
+            raise Unavailable("The server has no room to receive this body. Try again later.") from error
+
+    def _require_within_limit(self, size: int) -> None:
+        if size > self._limit:
+            raise BodyTooLarge(
+                f"body: it is past this route's limit of {self._limit:,} bytes. Send less at a time.",
+                field="body",
+                limit=self._limit,
+            )
+
+    def _my_ticket(self) -> Ticket:
+        if self._ticket is None:
+            self._ticket = self.app.state.turns.ticket()
+        return self._ticket
