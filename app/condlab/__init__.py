@@ -1,1 +1,152 @@
 """Run, study and teach distribution testing with conditional samples."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from condlab.assertions import assert_distributed_as, assert_same, assert_uniform
+from condlab.client import Client, Session
+from condlab.distributions import Distribution, distance, distribution
+from condlab.errors import (
+    BadAnswer,
+    BudgetExceeded,
+    BudgetWarning,
+    CondlabError,
+    Conflict,
+    Forbidden,
+    IdempotencyMismatch,
+    InvalidFile,
+    InvalidInput,
+    LimitExceeded,
+    NameTaken,
+    NotFound,
+    OracleNotAllowed,
+    RateLimited,
+    SessionClosed,
+    StorageExceeded,
+    Unauthorized,
+    Unavailable,
+    ZeroMass,
+)
+from condlab.oracles.base import Oracle
+from condlab.oracles.function import FunctionOracle
+from condlab.oracles.local import LocalOracle
+from condlab.oracles.queries import FAILED, Histogram
+from condlab.sets import PointSet
+from condlab.testers.base import Plan
+from condlab.testers.functions import (
+    crs_distance_pcond,
+    crs_equality_cond,
+    crs_equality_pcond,
+    crs_identity_cond,
+    crs_identity_pcond,
+    crs_uniformity_icond,
+    crs_uniformity_pcond,
+    distance_pcond,
+    equality_icond,
+    equality_samp,
+    identity_icond,
+    identity_pcond,
+    identity_samp,
+    uniformity_icond,
+    uniformity_pcond,
+    uniformity_samp,
+)
+from condlab.testers.planning import plan
+from condlab.testers.registry import list_testers
+from condlab.testers.result import Result, Verdict, Witness
+from condlab.testers.running import run
+
+if TYPE_CHECKING:
+    from condlab.distributions.files import read_weights
+    from condlab.testers.paper.approx_eval import approx_eval
+    from condlab.testers.paper.binary_descent import binary_descent
+    from condlab.testers.paper.compare import compare
+    from condlab.testers.paper.find_reference import find_reference
+    from condlab.testers.paper.neighborhood import estimate_neighborhood
+
+__all__ = [
+    "FAILED",
+    "BadAnswer",
+    "BudgetExceeded",
+    "BudgetWarning",
+    "Client",
+    "CondlabError",
+    "Conflict",
+    "Distribution",
+    "Forbidden",
+    "FunctionOracle",
+    "Histogram",
+    "IdempotencyMismatch",
+    "InvalidFile",
+    "InvalidInput",
+    "LimitExceeded",
+    "LocalOracle",
+    "NameTaken",
+    "NotFound",
+    "Oracle",
+    "OracleNotAllowed",
+    "Plan",
+    "PointSet",
+    "RateLimited",
+    "Result",
+    "Session",
+    "SessionClosed",
+    "StorageExceeded",
+    "Unauthorized",
+    "Unavailable",
+    "Verdict",
+    "Witness",
+    "ZeroMass",
+    "approx_eval",
+    "assert_distributed_as",
+    "assert_same",
+    "assert_uniform",
+    "binary_descent",
+    "compare",
+    "crs_distance_pcond",
+    "crs_equality_cond",
+    "crs_equality_pcond",
+    "crs_identity_cond",
+    "crs_identity_pcond",
+    "crs_uniformity_icond",
+    "crs_uniformity_pcond",
+    "distance",
+    "distance_pcond",
+    "distribution",
+    "equality_icond",
+    "equality_samp",
+    "estimate_neighborhood",
+    "find_reference",
+    "identity_icond",
+    "identity_pcond",
+    "identity_samp",
+    "list_testers",
+    "plan",
+    "read_weights",
+    "run",
+    "uniformity_icond",
+    "uniformity_pcond",
+    "uniformity_samp",
+]
+
+# These load on first use, which keeps scipy and the file readers out of `import condlab`.
+_ON_USE = {
+    "read_weights": "condlab.distributions.files",
+    "approx_eval": "condlab.testers.paper.approx_eval",
+    "binary_descent": "condlab.testers.paper.binary_descent",
+    "compare": "condlab.testers.paper.compare",
+    "find_reference": "condlab.testers.paper.find_reference",
+    "estimate_neighborhood": "condlab.testers.paper.neighborhood",
+}
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _ON_USE:
+            raise AttributeError(f"module 'condlab' has no attribute {name!r}")
+        return getattr(import_module(_ON_USE[name]), name)

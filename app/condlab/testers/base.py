@@ -59,6 +59,11 @@ class Plan:
     obstacle: str | None
     numbers: Any = field(repr=False, compare=False)
 
+    def __str__(self) -> str:
+        terms = f"N = {self.size:,}, ε = {self.epsilon:g}, δ = {self.delta:g}, {self.guarantee}"
+        cost = f"{self.mean_queries:,.0f} queries on average under the null, and at most {self.max_queries:,}"
+        return f"{self.tester} ({terms}): {cost}. {self.obstacle or ''}".rstrip()
+
 
 @dataclass(frozen=True)
 class Trial:

@@ -1,23 +1,20 @@
 """Checking a question, choosing its tester and stating the cost, all before any query."""
 
 import math
-import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 from numbers import Real
 from typing import Any, TypeAlias
 
-from numpy.typing import ArrayLike
-
 from condlab import limits
 from condlab.arrays import as_int
-from condlab.distributions import Distribution, distribution
+from condlab.distributions import DistributionLike, distribution
 from condlab.errors import InvalidInput, LimitExceeded, OracleNotAllowed
 from condlab.oracles.kinds import as_kinds, permits
 from condlab.testers import registry
 from condlab.testers.base import Constants, Plan, Task, Tester
 
-Target: TypeAlias = Distribution | Mapping[str, Any] | str | os.PathLike[str] | ArrayLike
+Target: TypeAlias = DistributionLike
 
 # The reverse question is answered on this grid of thousandths.
 _EPSILONS = range(5, 901)

@@ -1,0 +1,5 @@
+"""The `condlab` command."""
+
+from condlab.cli.app import main
+
+__all__ = ["main"]

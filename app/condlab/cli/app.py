@@ -1,0 +1,47 @@
+"""The commands by name, and how a failure ends the process."""
+
+import sys
+import traceback
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from condlab.cli import catalog, demo, serve, testing, users
+from condlab.cli.output import ERROR, complain
+from condlab.errors import CondlabError
+
+app = typer.Typer(
+    help="Run, study and teach distribution testing with conditional samples.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+for _module in (serve, demo, catalog, testing, users):
+    app.add_typer(_module.commands)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(version("condlab"))
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[bool, typer.Option("--version", callback=_show_version, help="Print the version.")] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    """Every failure exits with 2, a crash too: Python's own 1 would pass for a rejection."""
+    try:
+        app(prog_name="condlab")
+    except CondlabError as error:
+        complain(error.code, error.detail)
+    except OSError as error:
+        complain("os_error", str(error))
+    except Exception:
+        traceback.print_exc()
+    sys.exit(ERROR)

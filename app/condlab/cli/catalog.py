@@ -1,0 +1,91 @@
+"""`upload`, `list`, `archive`, `sessions` and `export`."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+from condlab.cli.options import AsJson, Token, Url, inline_spec, reading_flags
+from condlab.cli.output import say, say_json, say_table
+from condlab.client import Client
+from condlab.tables.options import FileOptions
+
+commands = typer.Typer()
+
+
+@commands.command()
+@reading_flags(FileOptions)
+def upload(
+    name: Annotated[str, typer.Argument(help="The name to host it under.")],
+    source: Annotated[str, typer.Argument(help="A file of weights, or a family's spec as JSON.")],
+    oracles: Annotated[str | None, typer.Option(help="What sessions may ask, such as pcond,icond.")] = None,
+    allowance: Annotated[int | None, typer.Option(help="The most queries for one user, ever.")] = None,
+    on_zero_mass: Annotated[
+        Literal["fail", "uniform"], typer.Option(help="How a set with no mass answers.")
+    ] = "fail",
+    share_labels: Annotated[bool, typer.Option(help="Let other users see the labels.")] = False,
+    as_json: AsJson = False,
+    url: Url = None,
+    token: Token = None,
+    *,
+    reading: dict[str, Any],
+) -> None:
+    """Host a distribution."""
+    hosting: dict[str, Any] = {
+        "oracles": oracles and oracles.split(","),
+        "allowance": allowance,
+        "on_zero_mass": on_zero_mass,
+        "share_labels": share_labels,
+    }
+    lab, spec = Client(url, token), inline_spec(source)
+    if spec is None:
+        hosted = lab.upload(name, source, **hosting, **reading)
+    else:
+        hosted = lab.create_distribution(name, spec, **hosting)
+    if as_json:
+        say_json(hosted)
+    else:
+        say(f"Hosted {hosted.name}: {hosted.size:,} points, behind {', '.join(hosted.oracles)}.")
+
+
+@commands.command("list")
+def list_distributions(as_json: AsJson = False, url: Url = None, token: Token = None) -> None:
+    """List the hosted distributions."""
+    hosted = Client(url, token).distributions()
+    if as_json:
+        say_json(hosted)
+    else:
+        rows = ((each.name, each.size, ",".join(each.oracles), each.allowance) for each in hosted)
+        say_table(("name", "size", "oracles", "allowance"), rows)
+
+
+@commands.command()
+def archive(name: str, url: Url = None, token: Token = None) -> None:
+    """Take a distribution out of the catalog. Its open sessions go on."""
+    Client(url, token).archive(name)
+    say(f"Archived {name}.")
+
+
+@commands.command()
+def sessions(as_json: AsJson = False, url: Url = None, token: Token = None) -> None:
+    """List your sessions."""
+    mine = Client(url, token).sessions()
+    if as_json:
+        say_json(mine)
+    else:
+        rows = ((each.id, each.distribution, each.budget, each.spent, each.entries) for each in mine)
+        say_table(("id", "distribution", "budget", "spent", "entries"), rows)
+
+
+@commands.command()
+def export(
+    session: Annotated[str, typer.Argument(help="The session's id.")],
+    file: Annotated[
+        Path, typer.Argument(help="A .csv gets summaries, and any other full entries as NDJSON.")
+    ],
+    url: Url = None,
+    token: Token = None,
+) -> None:
+    """Save a session's query log."""
+    Client(url, token).session(session).export(file, "csv" if file.suffix.lower() == ".csv" else "ndjson")
+    say(f"Wrote {file}.")

@@ -1,0 +1,63 @@
+"""Options that several commands share."""
+
+import inspect
+import json
+from collections.abc import Callable
+from functools import wraps
+from typing import Annotated, Any
+
+import typer
+from pydantic import BaseModel
+
+from condlab.errors import InvalidInput
+
+_SERVER = "Server"
+Url = Annotated[str | None, typer.Option(envvar="CONDLAB_URL", help="Its address.", rich_help_panel=_SERVER)]
+Token = Annotated[
+    str | None, typer.Option(envvar="CONDLAB_TOKEN", help="Your token.", rich_help_panel=_SERVER)
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Delta = Annotated[float, typer.Option(help="The chance of a wrong answer.")]
+
+_Command = Callable[..., None]
+
+
+def reading_flags(model: type[BaseModel]) -> Callable[[_Command], _Command]:
+    """Give a command a flag for each of the table reader's options. Those set arrive as `reading`."""
+
+    def decorate(command: _Command) -> _Command:
+        @wraps(command)
+        def with_flags(**arguments: Any) -> None:
+            reading = {
+                name: value for name in model.model_fields if (value := arguments.pop(name)) is not None
+            }
+            command(**arguments, reading=reading)
+
+        parameters = [
+            each for each in inspect.signature(command).parameters.values() if each.name != "reading"
+        ]
+        for name, field in model.model_fields.items():
+            kind = field.annotation if field.annotation in (bool | None, int | None) else str | None
+            flag = typer.Option(help=field.description, rich_help_panel="Reading a file", show_default=False)
+            annotation: Any = Annotated[kind, flag]
+            parameters.append(
+                inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+            )
+        with_flags.__dict__["__signature__"] = inspect.Signature(parameters)
+        with_flags.__annotations__ = {each.name: each.annotation for each in parameters}
+        return with_flags
+
+    return decorate
+
+
+def inline_spec(text: str) -> dict[str, Any] | None:
+    """The spec, if this argument is one and not a name or a path."""
+    if not text.lstrip().startswith("{"):
+        return None
+    try:
+        return dict(json.loads(text))
+    except ValueError as error:
+        example = """'{"family": "uniform", "size": 1000}'"""
+        raise InvalidInput(
+            f"The spec is not valid JSON ({error}). Write it as {example}.", field="spec"
+        ) from None

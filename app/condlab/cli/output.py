@@ -1,0 +1,65 @@
+"""Printing: results on standard output, all else on standard error, and users' text as plain text."""
+
+import re
+import sys
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from pydantic import BaseModel
+from rich.console import Console
+from rich.table import Table
+
+from condlab.protocol import wire
+from condlab.testers.result import Result, Verdict
+
+ERROR = 2
+_EXIT_STATUS = {None: 0, Verdict.ACCEPT: 0, Verdict.REJECT: 1, Verdict.INCONCLUSIVE: 3}
+_CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+
+
+def plain(value: object) -> str:
+    """Text that cannot steer a terminal."""
+    return _CONTROLS.sub("?", str(value))
+
+
+def say(text: object = "", *, aside: bool = False) -> None:
+    stream = sys.stderr if aside else sys.stdout
+    print(plain(text).encode(stream.encoding, "replace").decode(stream.encoding), file=stream, flush=True)
+
+
+def say_json(value: Any) -> None:
+    sys.stdout.buffer.write(wire.dumps(_jsonable(value)) + b"\n")
+    sys.stdout.flush()
+
+
+def say_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    table = Table(*header, box=None, pad_edge=False)
+    for column in table.columns:
+        column.overflow = "fold"
+    for row in rows:
+        table.add_row(
+            *(f"{cell:,}" if type(cell) is int else plain("" if cell is None else cell) for cell in row)
+        )
+    width = None if sys.stdout.isatty() else 1000
+    Console(markup=False, emoji=False, highlight=False, width=width).print(table)
+
+
+def say_result(result: Result, as_json: bool, **more: object) -> int:
+    """Print a result, and return the exit status that goes with it."""
+    if as_json:
+        say_json({**result.to_dict(), **more})
+    else:
+        say(result)
+    return _EXIT_STATUS[result.verdict]
+
+
+def complain(code: str, detail: str) -> None:
+    say(f"error: {detail}", aside=True)
+    if "--json" in sys.argv:
+        say_json({"error": {"code": code, "detail": plain(detail).encode(errors="replace").decode()}})
+
+
+def _jsonable(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_jsonable(each) for each in value]
+    return value.model_dump(mode="json") if isinstance(value, BaseModel) else value

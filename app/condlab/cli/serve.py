@@ -1,0 +1,32 @@
+"""`serve` and `token`. The server's modules are imported on use, so that the other commands start quickly."""
+
+from typing import Annotated
+
+import typer
+
+from condlab.cli.output import say
+
+commands = typer.Typer()
+
+Host = Annotated[str, typer.Option(help="The address to listen on; 0.0.0.0 lets other machines in.")]
+Port = Annotated[int, typer.Option(min=1, max=65535)]
+
+
+@commands.command()
+def serve(
+    host: Host = "127.0.0.1",
+    port: Port = 8000,
+    workers: Annotated[int, typer.Option(min=1, help="The number of API processes.")] = 1,
+) -> None:
+    """Migrate the database and serve."""
+    from condlab.server.serving import serve
+
+    serve(host, port, workers)
+
+
+@commands.command()
+def token() -> None:
+    """Print the admin's token. Run it on the server, with the server's environment."""
+    from condlab.server.settings import Settings
+
+    say(Settings.load().resolve_admin_token())

@@ -1,0 +1,156 @@
+"""`test`, `plan` and `testers`."""
+
+import json
+import warnings
+from dataclasses import fields
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+from condlab import limits
+from condlab.cli.options import AsJson, Delta, Token, Url, inline_spec, reading_flags
+from condlab.cli.output import say, say_json, say_result, say_table
+from condlab.client import Client, Session
+from condlab.client.progress import progress_bar
+from condlab.distributions import Distribution, distribution
+from condlab.distributions.files import read_weights
+from condlab.errors import NotFound, Unauthorized, Unavailable
+from condlab.oracles.base import Oracle
+from condlab.oracles.local import LocalOracle
+from condlab.oracles.queries import Answer, Query
+from condlab.tables.options import FileOptions
+from condlab.testers import planning, registry, running
+
+commands = typer.Typer()
+
+Tester = Annotated[
+    str,
+    typer.Argument(help="A tester's name, or uniformity, identity, equality or distance for the cheapest."),
+]
+Target = Annotated[str | None, typer.Option(help="For identity: a file of weights, or a spec as JSON.")]
+Constants = Annotated[Literal["calibrated", "proof"] | None, typer.Option(help="For the crs-* testers.")]
+_EPSILON = "The total variation distance to detect."
+
+
+@commands.command("test")
+@reading_flags(FileOptions)
+def run_tester(
+    tester: Tester,
+    sources: Annotated[
+        list[str], typer.Argument(help="A hosted name, a local file or a spec as JSON; two for equality.")
+    ],
+    epsilon: Annotated[float, typer.Option(help=_EPSILON)] = 0.1,
+    delta: Delta = 0.05,
+    target: Target = None,
+    budget: Annotated[
+        int | None, typer.Option(help="For each source; by default all the plan may need.")
+    ] = None,
+    seed: Annotated[int | None, typer.Option(min=0, help="Makes a local run repeatable.")] = None,
+    constants: Constants = None,
+    as_json: AsJson = False,
+    url: Url = None,
+    token: Token = None,
+    *,
+    reading: dict[str, Any],
+) -> None:
+    """Run a tester. Exits with 0 on accept or an estimate, 1 on reject, 2 on an error, 3 if inconclusive."""
+    lab = Client(url, token)
+    question: dict[str, Any] = {"epsilon": epsilon, "delta": delta, "constants": constants}
+    question["target"] = None if target is None else _local(target, reading)
+    oracles = [
+        _source(lab, source, reading, budget, None if seed is None else 2 * seed + k)
+        for k, source in enumerate(sources)
+    ]
+    _, plan = running.prepare(tester, oracles, **question)
+    enough = min(max(plan.max_queries, 1), limits.MAX_BUDGET)
+    oracles = [
+        lab.open_session(each.name, enough if budget is None else budget)
+        if isinstance(each, _Unopened)
+        else each
+        for each in oracles
+    ]
+    with warnings.catch_warnings(), progress_bar(f"{plan.tester} queries") as update:
+        warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}", aside=True)
+        result = running.run(
+            plan.tester,
+            *oracles,
+            **question,
+            seed=seed,
+            progress=lambda spent, _: update(spent, plan.mean_queries),
+        )
+    opened = [each.id for each in oracles if isinstance(each, Session)]
+    raise typer.Exit(say_result(result, as_json, sessions=opened))
+
+
+@commands.command()
+def plan(
+    tester: Tester,
+    size: Annotated[int | None, typer.Option(help="The number of points; by default the target's.")] = None,
+    epsilon: Annotated[float | None, typer.Option(help=_EPSILON)] = None,
+    budget: Annotated[
+        int | None, typer.Option(help="Find the smallest ε that this many queries test.")
+    ] = None,
+    delta: Delta = 0.05,
+    target: Target = None,
+    constants: Constants = None,
+    oracles: Annotated[str, typer.Option(help="What the oracle permits, such as pcond,icond.")] = "cond",
+    as_json: AsJson = False,
+) -> None:
+    """State a run's cost before any query."""
+    found = planning.plan(
+        tester,
+        size=size,
+        epsilon=0.1 if epsilon is None and budget is None else epsilon,
+        delta=delta,
+        budget=budget,
+        target=None if target is None else _local(target, {}),
+        constants=constants,
+        oracles=oracles.split(","),
+    )
+    if as_json:
+        # The cost under a proof's constants is far past 64 bits, which the standard library can write.
+        say(json.dumps({each.name: getattr(found, each.name) for each in fields(found) if each.repr}))
+    else:
+        say(found)
+
+
+@commands.command("testers")
+def list_testers(as_json: AsJson = False) -> None:
+    """List the testers."""
+    header = "name", "problem", "oracle", "guarantee", "summary"
+    rows = [[getattr(each, column) for column in header] for each in registry.list_testers()]
+    if as_json:
+        say_json([dict(zip(header, row, strict=True)) for row in rows])
+    else:
+        say_table(header, rows)
+
+
+class _Unopened(Oracle):
+    """A hosted distribution as the planner sees it, so that a mistake is refused before a session opens."""
+
+    def __init__(self, lab: Client, name: str, budget: int | None) -> None:
+        hosted = lab.describe(name)
+        super().__init__(hosted.size, hosted.oracles, hosted.allowance if budget is None else budget)
+        self.name = name
+
+    def _answer(self, query: Query) -> Answer:
+        raise RuntimeError("A session must be opened first.")
+
+
+def _source(
+    lab: Client, source: str, reading: dict[str, Any], budget: int | None, seed: int | None
+) -> Oracle:
+    if inline_spec(source) is not None or "/" in source or Path(source).is_file():
+        return LocalOracle(_local(source, reading), seed=seed, budget=budget)
+    try:
+        return _Unopened(lab, source, budget)
+    except (NotFound, Unauthorized, Unavailable) as error:
+        raise type(error)(
+            f"There is no file {source!r} here, so it was looked for on the server. {error}"
+        ) from None
+
+
+def _local(source: str, reading: dict[str, Any]) -> Distribution:
+    spec = inline_spec(source)
+    return read_weights(source, **reading) if spec is None else distribution(spec)

@@ -1,0 +1,53 @@
+"""The SDK's entry point."""
+
+import os
+from typing import Self
+
+import httpx
+
+from condlab.client.catalog import CatalogCalls
+from condlab.client.http import Http
+from condlab.client.users import UserCalls
+from condlab.protocol.testers import TesterList, TesterView
+
+DEFAULT_URL = "http://127.0.0.1:8000"
+
+
+class Client(CatalogCalls, UserCalls):
+    """A connection to a condlab server. `url` and `token` default to CONDLAB_URL and CONDLAB_TOKEN.
+
+    A lost reply is asked for again, up to `retries` times with growing waits, under the same idempotency
+    key, so it is charged once.
+    """
+
+    def __init__(
+        self,
+        url: str | None = None,
+        token: str | None = None,
+        *,
+        timeout: float = 120,
+        retries: int = 7,
+        transport: httpx.BaseTransport | None = None,
+    ) -> None:
+        token = token or os.environ.get("CONDLAB_TOKEN", "")
+        url = url or os.environ.get("CONDLAB_URL") or DEFAULT_URL
+        self._http = Http(url, token.strip() or None, timeout, retries, transport)
+
+    @property
+    def url(self) -> str:
+        return self._http.url
+
+    def testers(self) -> list[TesterView]:
+        return self._http.call(TesterList, "GET", "/v1/testers").testers
+
+    def close(self) -> None:
+        self._http.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<Client {self.url}>"

@@ -1,0 +1,165 @@
+"""HTTP for the SDK: retries, and the one place where transport errors and problem documents become ours."""
+
+import random
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing, contextmanager
+from typing import Any, TypeVar
+from urllib.parse import quote
+
+import httpx
+import orjson
+
+from condlab.errors import CondlabError, InvalidInput, Unavailable
+from condlab.protocol import wire
+from condlab.protocol.base import View
+
+_View = TypeVar("_View", bound=View)
+
+_FIRST_WAIT = 0.1
+_LONGEST_WAIT = 5.0
+_PASSING = {429, 502, 503, 504}
+_NEVER_SENT = (httpx.ConnectError, httpx.ConnectTimeout, httpx.PoolTimeout)
+_ENVELOPE = {"type", "title", "status", "code", "detail"}
+
+
+class Http:
+    def __init__(
+        self, url: str, token: str | None, timeout: float, retries: int, transport: httpx.BaseTransport | None
+    ) -> None:
+        if not url.startswith(("http://", "https://")):
+            raise InvalidInput(
+                f"The server's address must start with http:// or https://, not {url!r}.", field="url"
+            )
+        if token is not None and not (token.isascii() and token.isprintable()):
+            raise InvalidInput("The token holds characters that no token has. Copy it again.", field="token")
+        self.url = url.rstrip("/")
+        self.retries = retries
+        try:
+            self._client = httpx.Client(
+                base_url=self.url,
+                headers={"Authorization": f"Bearer {token}"} if token else {},
+                timeout=httpx.Timeout(timeout, connect=10),
+                transport=transport,
+            )
+        except httpx.InvalidURL as error:
+            raise InvalidInput(f"The server's address is malformed: {error}.", field="url") from None
+
+    def call(self, view: type[_View], method: str, path: str, **request: Any) -> _View:
+        """A request whose reply is the model `view`."""
+        return view.model_validate(self.json(method, path, **request))
+
+    def json(self, method: str, path: str, **request: Any) -> Any:
+        response = self.send(method, path, **request)
+        try:
+            return orjson.loads(response.content)
+        except ValueError:
+            raise Unavailable(f"The reply of {self.url} is not JSON. Is that a condlab server?") from None
+
+    def pages(self, view: type[_View], path: str, **params: Any) -> Iterator[_View]:
+        """Every page of a listing."""
+        while True:
+            found = self.json("GET", path, params=params)
+            yield view.model_validate(found)
+            if found["next"] is None:
+                return
+            params["after"] = found["next"]
+
+    @contextmanager
+    def stream(self, path: str, **params: Any) -> Iterator[httpx.Response]:
+        """A GET whose body is read as it comes."""
+        try:
+            with closing(self.send("GET", path, params=params, stream=True)) as response:
+                yield response
+        except httpx.TransportError as error:
+            raise self._unreachable(error) from error
+
+    def send(
+        self,
+        method: str,
+        path: str,
+        *,
+        body: Mapping[str, Any] | None = None,
+        content: bytes | None = None,
+        params: Mapping[str, Any] | None = None,
+        key: str | None = None,
+        repeatable: bool = False,
+        stream: bool = False,
+    ) -> httpx.Response:
+        """Send a request, and again after a passing fault if a repeat can do no harm.
+
+        That holds for a GET, a request with an idempotency `key`, one marked `repeatable`, and any that
+        the server cannot have acted on. Fields and parameters that are None are left out.
+        """
+        headers = {} if key is None else {"Idempotency-Key": key}
+        if body is not None:
+            content, headers["Content-Type"] = _encode(_given(body)), "application/json"
+        request = self._client.build_request(
+            method, path, content=content, params=_given(params) if params else None, headers=headers
+        )
+        harmless = repeatable or key is not None or method == "GET"
+        return self._persist(lambda: self._attempt(request, stream), harmless)
+
+    def close(self) -> None:
+        self._client.close()
+
+    def _attempt(self, request: httpx.Request, stream: bool) -> httpx.Response:
+        response = self._client.send(request, stream=stream)
+        if not response.is_success:
+            response.read()
+        return response
+
+    def _persist(self, attempt: Callable[[], httpx.Response], harmless: bool) -> httpx.Response:
+        tries = 0
+        while True:
+            try:
+                response = attempt()
+            except httpx.TransportError as error:
+                if tries == self.retries or not (harmless or isinstance(error, _NEVER_SENT)):
+                    raise self._unreachable(error) from error
+            else:
+                if response.is_success:
+                    return response
+                refusal = _refusal(response)
+                asked = refusal.facts.get("retry_after", 0)
+                again = response.status_code == 429 or (harmless and response.status_code in _PASSING)
+                if tries == self.retries or not again or asked > _LONGEST_WAIT:
+                    raise refusal
+                time.sleep(asked)
+            time.sleep(min(_LONGEST_WAIT, _FIRST_WAIT * 2**tries) * random.uniform(0.5, 1))
+            tries += 1
+
+    def _unreachable(self, error: Exception) -> Unavailable:
+        return Unavailable(
+            f"No answer from {self.url} ({str(error) or type(error).__name__}). Check the address, and that "
+            "`condlab serve` is running there."
+        )
+
+
+def segment(text: str) -> str:
+    """Text as one step of a path, whatever it holds."""
+    if not text:
+        raise InvalidInput("A name or id cannot be empty.", field="name")
+    return quote(text, safe="").replace(".", "%2E")
+
+
+def _given(fields: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in fields.items() if value is not None}
+
+
+def _encode(body: dict[str, Any]) -> bytes:
+    try:
+        return wire.dumps(body)
+    except TypeError as error:
+        raise InvalidInput(f"The request cannot be written as JSON: {error}.", field="body") from None
+
+
+def _refusal(response: httpx.Response) -> CondlabError:
+    try:
+        problem = orjson.loads(response.content)
+        code, detail = problem["code"], problem["detail"]
+    except (ValueError, KeyError, TypeError):
+        kind = Unavailable if response.status_code in _PASSING else CondlabError
+        return kind(f"{response.url} answered {response.status_code}, and not as a condlab server does.")
+    facts = {name: value for name, value in problem.items() if name not in _ENVELOPE}
+    return CondlabError.by_code.get(code, CondlabError)(detail, **facts)

@@ -1,0 +1,90 @@
+"""A session on a server, as an oracle."""
+
+import os
+import secrets
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Literal
+
+from condlab.client.http import Http, segment
+from condlab.errors import BudgetExceeded
+from condlab.oracles.base import Oracle
+from condlab.oracles.queries import Answer, Query
+from condlab.protocol.answers import decode_answer
+from condlab.protocol.queries import encode_query
+from condlab.protocol.sessions import FullLogEntry, Labels, LogEntry, LogPage, SessionView
+
+
+class Session(Oracle):
+    """`spent` and `remaining` are those of the server's latest reply; `refresh` asks again."""
+
+    def __init__(self, http: Http, view: SessionView) -> None:
+        super().__init__(view.size, view.oracles)
+        self.id = view.id
+        self.distribution = view.distribution
+        self._http = http
+        self._path = f"/v1/sessions/{segment(view.id)}"
+        self._labelled = view.labelled
+        self._adopt(view)
+
+    @property
+    def remaining(self) -> int:
+        return self._remaining
+
+    def refresh(self) -> None:
+        """Catch up with what teammates, jobs or other programs have spent."""
+        self._adopt(self._http.call(SessionView, "GET", self._path))
+
+    def labels(self, points: Sequence[int]) -> list[str] | None:
+        if not self._labelled:
+            return None
+        asked = {"points": [int(point) for point in points]}
+        return self._http.call(Labels, "GET", f"{self._path}/labels", params=asked).labels
+
+    def log(self, after: int = 0) -> Iterator[LogEntry]:
+        """The log's entries in order, fetched a page at a time."""
+        for page in self._http.pages(LogPage, f"{self._path}/log", after=after):
+            yield from page.entries
+
+    def entry(self, seq: int) -> FullLogEntry:
+        """One entry, with its query and answer."""
+        return self._http.call(FullLogEntry, "GET", f"{self._path}/log/{int(seq)}")
+
+    def export(self, path: str | os.PathLike[str], format: Literal["ndjson", "csv"] = "ndjson") -> None:
+        """Write the whole log to a file, which appears only once it is complete."""
+        partial = Path(f"{os.fspath(path)}.partial")
+        try:
+            with (
+                self._http.stream(f"{self._path}/log/export", format=format) as reply,
+                partial.open("wb") as file,
+            ):
+                file.writelines(reply.iter_bytes())
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+
+    def delete(self) -> None:
+        """Delete the session and its log on the server."""
+        self._http.send("DELETE", self._path)
+
+    def __repr__(self) -> str:
+        return f"<Session {self.id}: {self.size:,} points, {self.spent:,} spent, {self.remaining:,} left>"
+
+    def _adopt(self, view: SessionView) -> None:
+        self.budget, self.spent, self._remaining = view.budget, view.spent, view.remaining
+
+    def _require_budget(self, cost: int) -> None:
+        if cost > self._remaining:
+            self.refresh()  # A teacher may have granted more.
+        super()._require_budget(cost)
+
+    def _answer(self, query: Query) -> Answer:
+        route, body = encode_query(query)
+        try:
+            reply = self._http.json("POST", f"{self._path}/{route}", body=body, key=secrets.token_hex(16))
+        except BudgetExceeded:
+            self.refresh()
+            raise
+        # The base class adds this query's cost.
+        self.spent, self._remaining = reply["spent"] - query.cost, reply["remaining"]
+        return decode_answer(reply)
