@@ -34,8 +34,15 @@ class PointSet:
 
     @classmethod
     def from_ranges(cls, lo: ArrayLike, hi: ArrayLike, field: str = "set") -> "PointSet":
-        starts = as_ints(lo, field)
-        return SetList.from_ranges(starts, as_ints(hi, field), np.zeros_like(starts), 1, field)[0]
+        starts, ends = as_ints(lo, field), as_ints(hi, field)
+        _check_ranges(starts, ends, field)
+        if len(starts) < 2:
+            return cls(starts.copy(), ends.copy())
+        # Starts and ends may be sorted apart: the union has a gap where one end precedes the next start.
+        starts, ends = np.sort(starts), np.sort(ends)
+        cut = np.ones(len(starts) + 1, dtype=np.bool_)
+        cut[1:-1] = starts[1:] > ends[:-1] + 1
+        return cls(starts[cut[:-1]], ends[cut[1:]])
 
     @classmethod
     def from_mask(cls, mask: Bools) -> "PointSet":
@@ -48,7 +55,7 @@ class PointSet:
         """Base64 bits, in numpy's `packbits` order: point 1 is the highest bit of the first byte."""
         try:
             packed = np.frombuffer(base64.b64decode(text, validate=True), dtype=np.uint8)
-        except ValueError:
+        except (TypeError, ValueError):
             raise InvalidInput(f"{field}: the bitmap is not valid base64.", field=field) from None
         previous = packed >> 1
         previous[1:] |= packed[:-1] << 7
@@ -107,9 +114,13 @@ def as_set(value: SetLike, field: str = "set") -> PointSet:
         return value
     if isinstance(value, range) and value.step == 1 and value.stop > value.start:
         return PointSet.from_ranges([value.start], [value.stop - 1], field)
+    if isinstance(value, range):
+        require_runs(len(value[: limits.MAX_SIZE]), field)
     if isinstance(value, Mapping):
         return _from_mapping(value, field)
     if isinstance(value, np.ndarray):
+        if value.dtype == np.bool_ and value.ndim != 1:
+            raise InvalidInput(f"{field}: a mask must be flat, with one entry for each point.", field=field)
         return PointSet.from_mask(value) if value.dtype == np.bool_ else PointSet.from_points(value, field)
     if not isinstance(value, Iterable):
         raise InvalidInput(f"{field} must be a collection of points, such as [3, 7].", field=field)
@@ -164,7 +175,7 @@ class SetList:
         _check_ranges(lo, hi, field)
         same = owner[1:] == owner[:-1]
         if np.any((owner[1:] < owner[:-1]) | (same & (lo[1:] <= hi[:-1]))):
-            # Starts and ends may be sorted apart: the union has a gap where one end precedes the next start.
+            # Starts and ends are sorted apart, as in `PointSet.from_ranges`.
             lo, hi, owner = lo[np.lexsort((lo, owner))], hi[np.lexsort((hi, owner))], np.sort(owner)
             same = owner[1:] == owner[:-1]
         first = np.ones(len(lo), dtype=np.bool_)
@@ -226,7 +237,7 @@ def _spans(starts: Ints, lengths: Ints) -> tuple[Ints, Ints]:
 def _check_ranges(lo: Ints, hi: Ints, field: str) -> None:
     if lo.ndim != 1 or lo.shape != hi.shape:
         raise InvalidInput(f"{field}: starts and ends must be lists of one length.", field=field)
-    if np.any(lo > hi):
+    if (lo > hi).any():
         k = int(np.argmax(lo > hi))
         raise InvalidInput(f"{field}: the range [{lo[k]}, {hi[k]}] ends before it starts.", field=field)
     if len(lo) and (lo.min() < 1 or hi.max() > limits.MAX_SIZE):

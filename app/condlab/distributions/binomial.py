@@ -48,10 +48,16 @@ class Binomial(Smooth):
             points, anchors = (np.minimum(each, self.size + 1 - each) for each in (points, anchors))
         return self._log_shift(anchors, (points - anchors).astype(np.float64))
 
+    def pair_odds(self, x: int, y: int) -> tuple[float, float]:
+        log = self.log_ratio(np.array([x]), np.array([y])).item()
+        return math.exp(min(log, 0)), math.exp(min(-log, 0))
+
     def _log_shift(self, anchors: Ints, shifts: Floats) -> Floats:
         """`log_ratio` at anchors + shifts, which may lie between points away from the domain's ends."""
         up, down = anchors.astype(np.float64), (self.size + 1 - anchors).astype(np.float64)
-        return shifts * self._slope(up, down) - _gamma_bend(up, shifts) - _gamma_bend(down, -shifts)
+        bends = _gamma_bend(np.array([up, down]), np.array([shifts, -shifts]))
+        logs: Floats = shifts * self._slope(up, down) - bends[0] - bends[1]
+        return logs
 
     def _slope(self, up: Floats, down: Floats) -> Floats:
         """log(p·down / (q·up))."""

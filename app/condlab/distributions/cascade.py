@@ -32,7 +32,6 @@ class Cascade(Distribution):
         self.size = size
         self._total = float(size)
         self._bias, self._key = bias, key
-        self._depth = (size - 1).bit_length()
 
     @property
     def distance_to_uniform(self) -> float:
@@ -54,6 +53,9 @@ class Cascade(Distribution):
 
         return ClassBands(_density(self._bias, depths, heavy) / self._total, counts, edges, members)
 
+    def pair_odds(self, x: int, y: int) -> tuple[float, float]:
+        return self._height(x - 1), self._height(y - 1)
+
     def draw(self, within: PointSet, n: int, rng: Generator) -> Ints:
         lo, hi = within.lo, within.hi
         counts = multinomial(n, in_chunks(self._weigh, lo, hi), rng) if len(lo) > 1 else np.array([n])
@@ -67,7 +69,7 @@ class Cascade(Distribution):
         return {"spec": self._spec, "size": self.size, "bias": self._bias, "key": self._key}
 
     def _draw_runs(self, lo: Ints, hi: Ints, counts: Ints, rng: Generator) -> Ints:
-        """Draws from the union of some runs, as many as `counts` in all."""
+        """`counts[i]` draws from each run, grouped by run."""
         tiles = [(np.full_like(nodes, level), nodes, mass) for level, nodes, mass in self._tiles(lo, hi)]
         levels, nodes, masses = (np.concatenate(column) for column in zip(*tiles, strict=True))
         owners = np.tile(np.arange(len(lo)), len(tiles))
@@ -108,10 +110,29 @@ class Cascade(Distribution):
             first = 1 << below_root
             yield level, word >> (first + (places >> level & first - 1)) & 1
 
+    def _turns(self, place: int, top: int) -> tuple[int, int]:
+        """The biased splits on the way to a place's node at level `top`, and how many of them favour it."""
+        depth = (place ^ self.size).bit_length() - 1
+        heavy = word = 0
+        for level in range(depth, top, -1):
+            below_root = -level % _LEVELS_PER_WORD
+            if level == depth or not below_root:
+                root = level + below_root
+                word = keyed.siphash(self._key, (place >> root) + (root << 54))
+            first = 1 << below_root
+            heavy += word >> (first + (place >> level & first - 1)) & 1 == place >> (level - 1) & 1
+        return max(depth - top, 0), heavy
+
+    def _height(self, place: int, top: int = 0) -> float:
+        """The mean weight under a place's node at level `top`."""
+        depth, heavy = self._turns(place, top)
+        return (1 + self._bias) ** heavy * (1 - self._bias) ** (depth - heavy)
+
     def _heights(self, points: Ints) -> Floats:
         places = points - 1
-        depths, heavy = np.zeros_like(places), np.zeros_like(places)
-        for level, side in self._heavy_sides(places, self._depth):
+        top = _shared_level(places)
+        depths, heavy = (np.full_like(places, count) for count in self._turns(places.item(0), top))
+        for level, side in self._heavy_sides(places, top):
             biased = places >> level < self.size >> level
             depths += biased
             heavy += biased & (places >> (level - 1) & 1 == side)
@@ -125,18 +146,25 @@ class Cascade(Distribution):
         rows = len(lo)
         places = np.append(lo, hi) - 1
         outward = np.repeat([0, 1], rows)
-        density = np.ones(2 * rows)
-        for level, side in self._heavy_sides(places, self._depth):
+        top = _shared_level(places)
+        density = np.full(2 * rows, self._height(places.item(0), top))
+        for level, side in self._heavy_sides(places, top):
             above, turn = places >> level, places >> (level - 1) & 1
             tilt = np.where(turn == side, self._bias, -self._bias) * (above < self.size >> level)
-            # Once the two ends have parted, a turn outwards leaves the other half wholly inside.
-            inside = (turn == outward) & np.tile(above[:rows] != above[rows:], 2)
-            mass, other = density * (1 - tilt) * inside * 2.0 ** (level - 1), 2 * above + 1 - turn
-            yield level - 1, other[:rows], mass[:rows]
-            yield level - 1, other[rows:], mass[rows:]
+            if (parted := above[:rows] != above[rows:]).any():
+                # Once the two ends have parted, a turn outwards leaves the other half wholly inside.
+                inside = (turn == outward) & np.append(parted, parted)
+                mass, other = density * (1 - tilt) * inside * 2.0 ** (level - 1), 2 * above + 1 - turn
+                yield level - 1, other[:rows], mass[:rows]
+                yield level - 1, other[rows:], mass[rows:]
             density *= 1 + tilt
         yield 0, places[:rows], density[:rows]
         yield 0, places[rows:], density[rows:] * (lo < hi)
+
+
+def _shared_level(places: Ints) -> int:
+    """The level of the lowest node above all the places. The path to it need be walked only once."""
+    return (int(places.min()) ^ int(places.max())).bit_length()
 
 
 def cascade_distance(size: int, bias: float) -> float:

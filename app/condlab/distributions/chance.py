@@ -65,7 +65,8 @@ def _look_up(cumulative: Floats, uniforms: Floats) -> Ints:
     if total < 1e-280:
         # Multiples of a subnormal total are too coarse to be uniform.
         cumulative, total = cumulative / total, 1.0
-    return cumulative.searchsorted(uniforms * total, side="right")
+    cells: Ints = cumulative.searchsorted(uniforms * total, side="right")
+    return cells
 
 
 def ranked(starts: Ints, lengths: Ints, ranks: Ints) -> Ints:

@@ -60,7 +60,7 @@ def words(key: int, indices: Ints) -> Ints:
         return hashed.view(np.int64)
     least, most = int(indices.min()), int(indices.max())
     if 2 * (most - least + 1) < len(indices):
-        return words(key, np.arange(least, most + 1))[indices - least]
+        return words(key, np.arange(least, most + 1)).take(indices - least)
     hashed = siphash(key, indices.astype(np.uint64))
     return hashed.view(np.int64)
 

@@ -134,7 +134,9 @@ class Piecewise(Distribution):
         run = np.where(wins(once, head, tail, rng), first, last)
         inner = np.flatnonzero(wins(once, body, head + tail, rng))
         run[inner] = self._tree.pick(first[inner] + 1, last[inner], rng)
-        return rng.integers(np.maximum(lo - 1, self._edges[run]), np.minimum(hi, self._edges[run + 1])) + 1
+        before: Ints = np.maximum(lo - 1, self._edges[run])
+        upto: Ints = np.minimum(hi, self._edges[run + 1])
+        return rng.integers(before, upto) + 1
 
 
 def from_weights(weights: ArrayLike, labels: Iterable[object] | None = None) -> Distribution:

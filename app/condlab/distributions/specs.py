@@ -259,7 +259,7 @@ def build(spec: Spec) -> Distribution:
 def _plain(value: object) -> object:
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
-    return list(value) if isinstance(value, tuple | range) else value
+    return list(value) if isinstance(value, tuple) else value
 
 
 def _refusal(error: ValidationError, family: str) -> InvalidInput:
