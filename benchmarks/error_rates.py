@@ -45,7 +45,9 @@ def main(argv: list[str] | None = None) -> int:
 
 def _rows(tester: str, options: argparse.Namespace) -> Iterator[Row]:
     saved = {row.key: row for row in store.load(tester)} if options.save and not options.fresh else {}
-    for epsilon, size in product(options.epsilon, options.sizes):
+    # At the largest size, plain sampling needs tens of millions of draws a run.
+    usual = SIZES[:-1] if registry.find(tester).oracle == "samp" else SIZES
+    for epsilon, size in product(options.epsilon, options.sizes or usual):
         for case, planned in _cells(tester, size, epsilon, options):
             row = saved.get((options.delta, epsilon, size, case.name))
             kept = row is not None and row.runs >= options.runs and row.follows(planned)
@@ -104,7 +106,7 @@ def _options(argv: list[str] | None) -> argparse.Namespace:
     add("--epsilon", nargs="+", type=float, default=[0.1, 0.25], help="default: 0.1 0.25")
     add("--delta", type=float, default=0.05, help="default: 0.05")
     add("--runs", type=int, default=100, help="runs a cell; default: 100")
-    add("--sizes", nargs="+", type=_size, default=SIZES, help="default: 1 2 3 1000 2^20 2^40+1")
+    add("--sizes", nargs="+", type=_size, help="default: 1 2 3 1000 2^20, and but for *-samp 2^40+1")
     add("--inputs", nargs="+", choices=inputs.NAMES, metavar="INPUT", help=", ".join(inputs.NAMES))
     add("--seeds", choices=SEED_STREAMS, default="report", help="tune on calibration; default: report")
     add("--save", action="store_true", help="keep each row in benchmarks/results, and resume from there")

@@ -77,8 +77,8 @@ def shaken_zipf(size: int, distance: float, part: str, rng: Generator) -> Distri
 def heavy_and_light(size: int, distance: float, sign: int) -> Distribution:
     """Many heavy points, then light ones that lean by `sign`: the hard case for plain two-sample tests."""
     need(size >= 3)
-    heavy = min(max(1, round(size ** (2 / 3))), size - 2)
-    half, light = (size - heavy) // 2, max(0.5, distance)
+    heavy = min(round(size ** (2 / 3) / distance ** (4 / 3)), size // 4) or 1
+    half, light = (size - heavy) // 2, max(min(2 * distance, 0.5), distance)
     masses = [1 - light, (light + sign * distance) / 2, (light - sign * distance) / 2]
     return pieces([heavy, half, size - heavy - half], masses)
 

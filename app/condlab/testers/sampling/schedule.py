@@ -31,6 +31,8 @@ FEWEST_EARLY = 40
 # Merging histograms of this many points takes about 1 GB.
 MOST_HELD = 2 * 10**7
 MOST_REQUESTS = 1000
+# Cumulants of larger samples overflow a float.
+_PAST_COUNTING = 1e60
 
 
 @dataclass(frozen=True)
@@ -71,10 +73,10 @@ def fewest_draws(suffices: Callable[[float], bool], epsilon: float, error: float
     """The fewest draws, to a thousandth, that `suffices` admits."""
     # A point that holds all of the excess must come up a few times, which moments alone do not ensure.
     low = high = (2 - math.log(error)) / epsilon
-    while not suffices(high):
-        if high > 1e100:
-            raise OverflowError
+    while high < _PAST_COUNTING and not suffices(high):
         low, high = high, 8 * high
+    if high >= _PAST_COUNTING:
+        raise OverflowError
     while high > low * 1.001:
         middle = math.sqrt(low * high)
         low, high = (low, middle) if suffices(middle) else (middle, high)

@@ -14,6 +14,10 @@ from condlab.arrays import Floats
 from condlab.testers.sampling.schedule import fewest_draws, last_look
 from condlab.testers.sampling.tails import exceeded, reached
 
+# Both are fitted to simulations on skewed targets of 2 to 60 points, at errors down to 0.001.
+_LUMPY_BELOW = 0.08
+_HALF_STEPS_PER_E_FOLD = 1.5
+
 
 @dataclass(frozen=True)
 class Spread:
@@ -44,9 +48,10 @@ class Spread:
         """The score that the target itself passes with chance about `error`."""
         pairs = (draws - 1) / draws
         third = pairs * (8 * (draws - 2) * self.cube + 4 * self.rare) / draws
-        # Scores move in steps, of at least one collision, and the cutoff must clear half of one.
-        step = 1 / (draws * self.least_scale)
-        return exceeded(error, 2 * pairs * self.square, third) + step
+        # Scores move in steps of one collision, and the cutoff must clear half of one. Far out it must
+        # clear more, because a few draws of one light point have a heavier tail than the gamma law.
+        half_steps = max(1.0, _HALF_STEPS_PER_E_FOLD * math.log(_LUMPY_BELOW / error))
+        return exceeded(error, 2 * pairs * self.square, third) + half_steps / (draws * self.least_scale)
 
     def draws(self, epsilon: float, error: float) -> int:
         """The draws at which a distribution ε away passes the cutoff in all but a share `error` of runs."""
