@@ -1,0 +1,117 @@
+"""The coin audit that every lean tester runs."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from typing import TypeAlias
+
+import numpy as np
+from numpy.random import Generator
+
+from condlab.arrays import Bools, Floats, Ints
+from condlab.testers.lean.coins import Coins, Flips, Refuted
+from condlab.testers.lean.schedule import Schedule
+from condlab.testers.lean.tails import upper_tail
+from condlab.testers.result import Witness
+
+Deal: TypeAlias = Callable[[int], Coins]
+
+# The first wave is there for gross deviations. It spends this share of the mean cost, and no more than
+# this many queries for each level that a deviation could hide in.
+_FIRST_SHARE, _FIRST_QUERIES = 1 / 16, 150
+
+
+def audit(deal: Deal, schedule: Schedule, rng: Generator) -> Witness | None:
+    """The witness against the null hypothesis, if the schedule finds one."""
+    return first_witness(audit_in_waves(deal, schedule, rng))
+
+
+def first_witness(steps: Iterable[Witness | None]) -> Witness | None:
+    try:
+        return next(filter(None, steps), None)
+    except Refuted as refuted:
+        return refuted.witness
+
+
+def audit_in_waves(deal: Deal, schedule: Schedule, rng: Generator) -> Iterator[Witness | None]:
+    """Deal and screen the coins a wave at a time, and yield what each wave found."""
+    allowance = schedule.allowance
+    for counts in waves(schedule):
+        if counts.any():
+            wave = _Wave(deal(int(counts.sum())), counts, schedule, allowance, rng)
+            yield wave.screen()
+            allowance = wave.allowance
+
+
+def waves(schedule: Schedule) -> list[Ints]:
+    """How many coins of each rung go into each of three waves, whose costs grow geometrically."""
+    model, rungs = schedule.model, schedule.rungs
+    first = min(schedule.mean_queries * _FIRST_SHARE, _FIRST_QUERIES * model.levels)
+    price = np.array([model.queries(1, rung.fair_flips) for rung in rungs]) * model.group * len(rungs)
+    coins = np.array([rung.coins for rung in rungs])
+    dealt = [
+        np.minimum((queries // price).astype(np.int64) * model.group, coins)
+        for queries in (0, first, math.sqrt(first * schedule.mean_queries))
+    ]
+    return list(np.diff([*dealt, coins], axis=0))
+
+
+class _Wave:
+    """Some coins from each rung. One request per oracle gives all that are still in play their next look."""
+
+    def __init__(
+        self, coins: Coins, counts: Ints, schedule: Schedule, allowance: int, rng: Generator
+    ) -> None:
+        self.allowance = allowance
+        self._coins, self._schedule, self._rng = coins, schedule, rng
+        self._rung = np.repeat(np.arange(len(counts)), counts)
+        self._heads_favoured = np.zeros(len(self._rung), dtype=np.bool_)
+        self._lead, self._kept, self._flips = np.zeros((3, len(self._rung)), dtype=np.int64)
+        self._wins = np.zeros((len(self._rung), schedule.model.oracles), dtype=np.int64)
+
+    def screen(self) -> Witness | None:
+        live = np.arange(len(self._rung))
+        for index, looks in enumerate(zip(*(rung.looks for rung in self._schedule.rungs), strict=True)):
+            flips = np.array([look.flips for look in looks])[self._rung[live]]
+            if index:
+                self.allowance -= int(flips.sum())
+                if self.allowance < 0:
+                    return self._crowd(live)
+            level = np.array([look.level for look in looks])[self._rung[live]]
+            passed, sure = self._look(live, flips, level, first=not index)
+            if sure.any():
+                return self._witness(live[sure])
+            live = live[passed]
+            if not len(live):
+                return None
+        return self._witness(live)
+
+    def _look(self, live: Ints, flips: Ints, level: Floats, first: bool) -> tuple[Bools, Bools]:
+        """Flip these coins. Which of them pass, and which are beyond doubt?"""
+        seen = self._coins.flip(live, flips)
+        self._record(live, flips, seen)
+        kept = seen.heads + seen.tails
+        # One uniform number breaks ties in both directions, so that each has exactly its level.
+        jitter = self._rng.random(len(live))
+        if first:
+            self._heads_favoured = seen.heads - seen.tails > jitter - 0.5
+        favoured = self._heads_favoured[live]
+        ahead, tie_break = np.where(favoured, seen.heads, seen.tails), np.where(favoured, jitter, 1 - jitter)
+        at, above = upper_tail(ahead, kept, 0.5), upper_tail(ahead + 1, kept, 0.5)
+        passed = (kept > 0) & (above + tie_break * (at - above) <= level)
+        return passed, at <= self._schedule.sure_level
+
+    def _record(self, live: Ints, flips: Ints, seen: Flips) -> None:
+        self._lead[live] += seen.heads - seen.tails
+        self._kept[live] += seen.heads + seen.tails
+        self._flips[live] += flips
+        self._wins[live] += seen.wins
+
+    def _witness(self, suspects: Ints) -> Witness:
+        """The most lopsided of these coins, over all of its looks."""
+        coin = int(suspects[np.argmax(self._lead[suspects] ** 2.0 / self._kept[suspects])])
+        return self._coins.witness(coin, self._wins[coin].tolist(), int(self._flips[coin]))
+
+    def _crowd(self, suspects: Ints) -> Witness:
+        worst = self._witness(suspects)
+        text = f"{worst.text}; and more comparisons came out lopsided than chance allows"
+        return Witness(text, {**worst.data, "too_many_suspects": True})

@@ -1,0 +1,63 @@
+"""What the audit asks of a kind of coin, and the two ways of making a coin fair."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.random import Generator
+
+from condlab.arrays import Bools, Floats, Ints
+from condlab.testers.base import Trial
+from condlab.testers.result import Witness
+
+
+class Flips(NamedTuple):
+    """One look at some coins. Under the null, a kept flip is as likely to be among `heads` as `tails`.
+
+    `wins` holds the oracles' own counts for the witness, a column for each oracle.
+    """
+
+    heads: Ints
+    tails: Ints
+    wins: Ints
+
+
+class Coins(Protocol):
+    """Independent random coins, numbered from 0."""
+
+    def flip(self, coins: Ints, flips: Ints) -> Flips: ...
+
+    def witness(self, coin: int, wins: list[int], flips: int) -> Witness: ...
+
+
+class Refuted(Exception):
+    """An oracle's answer that the null hypothesis rules out."""
+
+    def __init__(self, witness: Witness) -> None:
+        super().__init__(witness.text)
+        self.witness = witness
+
+
+def thinned(wins: Ints, flips: Ints, first: Floats, second: Floats, rng: Generator) -> Flips:
+    """Discard flips of the likelier side at random. The null odds are `first` to `second`."""
+    likelier = np.maximum(first, second)
+    heads = rng.binomial(wins, second / likelier)
+    return Flips(heads, rng.binomial(flips - wins, first / likelier), wins[:, None])
+
+
+def paired(wins: Ints, others: Ints, flips: Ints, rng: Generator) -> Flips:
+    """Match two oracles' flips at random and keep the pairs that differ, whatever the common null chance."""
+    both = rng.hypergeometric(others, flips - others, wins)
+    return Flips(wins - both, others - both, np.column_stack([wins, others]))
+
+
+def expectation(who: str, count: float) -> str:
+    """The clause that closes a witness with what the null would give."""
+    return f"where {who} expects {f'{count:,.0f}' if count >= 9.5 else f'{count:.2g}'}"
+
+
+def require_support(trial: Trial, drawn: Ints, possible: Bools) -> None:
+    """One draw of a point that the target rules out refutes it."""
+    if not possible.all():
+        point = int(drawn[np.argmin(possible)])
+        text = f"{trial.name(point)[0]} was drawn, and the target rules it out"
+        raise Refuted(Witness(text, {"kind": "stray", "point": point}))

@@ -1,0 +1,41 @@
+"""From a task to the design of a tester that is one coin audit."""
+
+from condlab.errors import LimitExceeded
+from condlab.testers.base import Design, Task
+from condlab.testers.lean.cells import MAX_FLIPS
+from condlab.testers.lean.models import CoinModel
+from condlab.testers.lean.planner import plan_audit
+from condlab.testers.lean.schedule import AuditPlan
+
+# Below these, a run on the largest domain would hold millions of coins, and look at some 10^9 times.
+MIN_EPSILON, MIN_DELTA = 0.002, 1e-12
+# A looser δ is planned as this one: it would save few queries, and verdicts would mean little.
+MAX_DELTA = 0.25
+
+
+def checked_delta(task: Task) -> float:
+    """The δ to plan for, once the task is known to be within what the lean testers support."""
+    for field, value, least in (("epsilon", task.epsilon, MIN_EPSILON), ("delta", task.delta, MIN_DELTA)):
+        if value < least:
+            raise LimitExceeded(
+                f"The lean testers take {field} down to {least:g}, not {value:g}. Choose a larger {field}.",
+                field=field,
+                limit=least,
+            )
+    return min(task.delta, MAX_DELTA)
+
+
+def audit_design(task: Task, model: CoinModel) -> Design[AuditPlan | None]:
+    """On one point all distributions are the same, so there is no plan and no query."""
+    delta = checked_delta(task)
+    if task.size == 1:
+        return Design(None, 0, 0, "proven")
+    plan = plan_audit(model, delta, delta)
+    flips = max(look.flips for rung in plan.schedule.rungs for look in rung.looks)
+    obstacle = None
+    if model.oracles == 2 and flips > MAX_FLIPS:
+        obstacle = (
+            f"One comparison would take {flips:,} draws from each oracle, and at most {MAX_FLIPS:,} can be "
+            "paired. Choose a larger epsilon or delta."
+        )
+    return Design(plan, plan.schedule.mean_queries, plan.schedule.max_queries, "proven", obstacle)

@@ -1,0 +1,101 @@
+"""What distance ε implies about the coins: the moment bounds of docs/lean.md, laid out on cells."""
+
+import math
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from condlab.testers.lean.cells import Cells, geometric
+
+# A cell's far corner is this much stronger than the corner whose power is counted.
+_PAIR_BIAS_RATIO, _SPLIT_BIAS_RATIO, _KEEP_RATIO = 1.01, 1.02, 1.03
+# The free parameter of each family of bounds, in units of ε. The solver weighs the members.
+_PAIR_THRESHOLDS = np.linspace(0, 1.5, 16)
+_SPLIT_TANGENTS = np.linspace(0.1, 0.7, 7)
+
+
+@dataclass(frozen=True)
+class PairModel:
+    """Coins that set a point from the hidden distribution against one from the null.
+
+    Null chances lie within (1 ± skew)/2. With `pooled`, ε is a mean of distances within buckets.
+    """
+
+    epsilon: float
+    skew: float = 0.0
+    pooled: bool = False
+
+    # Coins are dealt in multiples of `group`.
+    group = levels = oracles = 1
+
+    @property
+    def faintest(self) -> float:
+        """About the least keep·bias² that an audit must notice."""
+        return (1 - self.skew) * min(2 * self.epsilon, 1) ** 2
+
+    def queries(self, coins: float, flips: float) -> float:
+        return coins + flips
+
+    def cells(self) -> Cells:
+        edges = geometric(self.epsilon / 8, 1, _PAIR_BIAS_RATIO)
+        low, high = edges[:-1], edges[1:]
+        threshold = (self.epsilon * _PAIR_THRESHOLDS)[:, None]
+        crossing = (1 + (self.epsilon if self.pooled else self.epsilon**2)) / 2
+        mean = self.epsilon - threshold * crossing
+        usable = ((mean > 0.1 * self.epsilon) & (threshold < 1))[:, 0]
+        worth = np.maximum(high - threshold[usable], 0) / mean[usable]
+        # Rounding down to hundredths lets cells share their tails.
+        keep = np.floor(100 * (1 - self.skew) / (1 + high * self.skew)) / 100
+        return Cells(keep, low, worth)
+
+
+@dataclass(frozen=True)
+class SplitModel:
+    """Coins that are the splits of a binary tree of at most `levels` levels.
+
+    Null chances lie within (1 ± skew)/2. With two `oracles` they are unknown, and the flips are paired.
+    """
+
+    epsilon: float
+    levels: int
+    skew: float
+    oracles: int = 1
+
+    # Half of the coins come from each of the two distributions compared.
+    group = 2
+
+    @property
+    def faintest(self) -> float:
+        """About the least keep·bias² that an audit must notice."""
+        return min(2 * self.epsilon**2 / self.levels * self._gain, 1)
+
+    @property
+    def _gain(self) -> float:
+        """The least ratio of `keep` to the chance that a flip of the coin and one of the null's differ."""
+        return 1 if self.oracles == 2 else 2 / (1 + self.skew)
+
+    def queries(self, coins: float, flips: float) -> float:
+        return (coins / 2 + flips) * self.oracles
+
+    def cells(self) -> Cells:
+        bias = geometric(self.epsilon / math.sqrt(self.levels) / 4, 1, _SPLIT_BIAS_RATIO)
+        differ = geometric(self.epsilon / self.levels / 50, 1, _KEEP_RATIO)
+        # The chance of differing is confined by the bias and the skew; each bias cell is cut to that range.
+        least = ((1 - self.skew**2) / (2 + 2 * bias[1:] * self.skew))[:, None]
+        root = np.sqrt(1 - bias[1:] ** 2)
+        tilt = np.minimum(bias[1:] / (1 + root), self.skew)
+        most = (1 / (1 + root) if self.skew == 1 else (1 - tilt**2) / (2 - 2 * bias[1:] * tilt))[:, None]
+        column, row = np.nonzero((differ[1:] >= least) & (differ[:-1] <= most))
+        top = np.minimum(differ[1:][row], most[column, 0])
+        bottom = differ[row] if self.skew else top
+
+        sine_squared = top * bias[1:][column] ** 2 / (1 + root[column])
+        hellinger = sine_squared / (1 + np.sqrt(1 - sine_squared))
+        tangent = (self.epsilon * _SPLIT_TANGENTS)[:, None]
+        adds = np.minimum(top * bias[1:][column], hellinger * (1 - tangent**2) / (2 * tangent))
+        keep = np.minimum(bottom * self._gain, 1)
+        return Cells(keep, bias[column], adds * self.levels / (self.epsilon - tangent))
+
+
+CoinModel: TypeAlias = PairModel | SplitModel

@@ -1,0 +1,45 @@
+"""Coins that set a point of the hidden distribution against a point of the null."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from condlab.arrays import Floats, Ints
+from condlab.testers.base import Trial
+from condlab.testers.lean.coins import Flips, expectation, thinned
+from condlab.testers.result import Witness
+
+
+@dataclass(frozen=True)
+class PairCoins:
+    """Coin i is the pair {x[i], y[i]}, whose null odds are x_weight[i] to y_weight[i].
+
+    The oracle drew x, so no pair is weightless. A point against itself is not asked, and keeps no flips.
+    """
+
+    trial: Trial
+    x: Ints
+    y: Ints
+    x_weight: Floats
+    y_weight: Floats
+
+    def flip(self, coins: Ints, flips: Ints) -> Flips:
+        x, y = self.x[coins], self.y[coins]
+        asked = x != y
+        wins = np.zeros(len(coins), dtype=np.int64)
+        # A failure, which a sampler that draws weightless points may give, counts as x losing every draw.
+        wins[asked] = np.maximum(self.trial.oracle.pcond_batch(x[asked], y[asked], flips[asked]), 0)
+        return thinned(wins, flips * asked, self.x_weight[coins], self.y_weight[coins], self.trial.rng)
+
+    def witness(self, coin: int, wins: list[int], flips: int) -> Witness:
+        """Told from the side of the point that did better than it should."""
+        winner, loser, won = int(self.x[coin]), int(self.y[coin]), wins[0]
+        expected = flips * float(self.x_weight[coin] / (self.x_weight[coin] + self.y_weight[coin]))
+        if won < expected:
+            winner, loser, won, expected = loser, winner, flips - won, flips - expected
+        names = self.trial.name(winner, loser)
+        text = f"{names[0]} beat {names[1]} in {won:,} of {flips:,} draws"
+        if self.trial.task.target is not None:
+            text += f", {expectation('the target', expected)}"
+        data = {"kind": "pair", "x": winner, "y": loser, "wins": won, "draws": flips, "expected": expected}
+        return Witness(text, data)
