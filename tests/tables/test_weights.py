@@ -151,6 +151,12 @@ def test_every_way_of_saving_gives_the_same_distribution(name):
         ("[0-10),1\n[10-20),3\n", {}, [1, 3]),
         ('"two\nlines",1\n5" nail,3\n', {}, [1, 3]),
         ("date,n\n2020-01-01,1\n2020-01-02,3\n", {}, [1, 3]),
+        ('"","x"\n"1",3\n"2",1\n', {}, [3, 1]),
+        ("value,count,running\n2,5,5\n1,1,6\n", {}, [1, 5]),
+        ("value,count,note\n2,5,odd\n1,1,fine\n", {}, [1, 5]),
+        ("Gewicht\n1200,5\n300,0\n", {}, [1200.5, 300]),
+        ("10,000\n25,000\n3,000\n", {}, [10, 25, 3]),
+        ("Field notes\n\n1\n3\n", {}, [1, 3]),
         ("1e-300\n1\n", {}, [1e-300, 1]),
     ],
 )

@@ -10,6 +10,7 @@ from condlab.distributions.files_header import take_header
 from condlab.distributions.files_points import Points, place, tally
 from condlab.distributions.files_roles import assign_roles
 from condlab.distributions.files_rows import read_rows
+from condlab.errors import InvalidInput
 from condlab.tables.model import refusal
 from condlab.tables.options import FileOptions
 from condlab.tables.reader import only_file_errors, open_table
@@ -23,7 +24,11 @@ def read_weights(source: bytes | str | os.PathLike[str], **options: object) -> D
     chosen = FileOptions.of(**options)
     limits.require(chosen.size or 0, limits.MAX_POINTS, "points", "Use a family for a larger domain.", "size")
     with only_file_errors():
-        return from_weights(*_points(_content(source), chosen))
+        points = _points(_content(source), chosen)
+        try:
+            return from_weights(*points)
+        except InvalidInput as error:  # such as weights too far apart to add up
+            raise refusal(error.detail) from None
 
 
 def _content(source: bytes | str | os.PathLike[str]) -> bytes:

@@ -28,7 +28,8 @@ def take_header(table: Table, options: FileOptions) -> list[str]:
     if options.skip is None:
         rows = _below_titles(rows, options)
     if _is_header(table, rows, options):
-        table.header_line = rows[0].line
+        # A gap under a header may be a missing weight; under a phrase it only sets off a title.
+        table.header_line = None if " " in rows[0].text(0) else rows[0].line
         table.drop_through(rows[0].line)
         return _names(table, rows)
     table.drop_through(rows[0].line - 1)
@@ -94,9 +95,17 @@ def _below_titles(rows: list[Row], options: FileOptions) -> list[Row]:
     scores = [_known_names(row, options) if len(row.filled) >= full else 0 for row in rows[:_TITLE_ROWS]]
     best = scores.index(max(scores))
     # Export details such as "Rows,4" may stand above a header that is beyond doubt.
-    if scores[best] and (best < first or (scores[best] > 1 and len(rows) > best + 1)):
+    if scores[best] and (best < first or (scores[best] > 1 and _is_set_off(rows, best))):
         return rows[best:]
     return rows[_unfamiliar_start(rows, first, full) :]
+
+
+def _is_set_off(rows: Sequence[Row], k: int) -> bool:
+    """Whether the rows above row k are a preamble, rather than the first of two joined tables."""
+    above = rows[:k]
+    return rows[k].line > above[-1].line + 1 or all(
+        row.text(0).endswith(":") for row in above if _has_number(row)
+    )
 
 
 def _unfamiliar_start(rows: Sequence[Row], first: int, full: int) -> int:

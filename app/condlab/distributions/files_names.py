@@ -13,9 +13,12 @@ LABELS = vocabulary(
 )
 # A column with one of these names holds point numbers.
 INDEXES = vocabulary("index indices indexes idx point points i position")
-# These may be point numbers, or may merely name the rows. They are never the weights by default...
-KEYS = vocabulary("key id x k bin bucket outcome face rank no nr # row unnamed:0 year month day hour age")
-# ...whereas these may be the weights too.
+# These may hold point numbers, or may merely name the rows.
+CALENDAR = vocabulary("year month day hour age")
+IDS = vocabulary("key id rank no nr # row unnamed:0")
+OUTCOMES = vocabulary("x k bin bucket outcome face")
+KEYS = CALENDAR | IDS | OUTCOMES
+# These may do either, or hold the weights.
 VALUES = vocabulary("value values number n")
 OBSERVATIONS = vocabulary(
     "observation observations obs sample samples draw draws roll rolls outcome outcomes"

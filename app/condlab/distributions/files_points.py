@@ -9,7 +9,7 @@ import numpy as np
 
 from condlab import limits
 from condlab.arrays import Floats, Ints
-from condlab.distributions.files_names import KEYS, VALUES, WEIGHTS
+from condlab.distributions.files_names import CALENDAR, KEYS, VALUES, WEIGHTS
 from condlab.distributions.files_roles import Roles
 from condlab.distributions.files_rows import Rows, data_blocks, require_few_labels
 from condlab.tables.columns import key_of
@@ -18,7 +18,6 @@ from condlab.tables.numbers import NumberColumn
 from condlab.tables.options import FileOptions
 from condlab.tables.words import clean_texts
 
-_CALENDAR = frozenset({"year", "month", "day", "hour", "age"})
 _TOO_FAR = "Set labels to that column to give each distinct value a point."
 
 
@@ -56,8 +55,8 @@ def _key_is_index(keys: Floats, names: Sequence[str], roles: Roles, options: Fil
     if options.start is not None or options.size is not None:
         return True
     in_order = bool((np.diff(keys) == 1).all())
-    if in_order and (low in (0, 1) or name not in (KEYS | VALUES) - _CALENDAR):
-        return bool(low in (0, 1)) and name not in _CALENDAR
+    if in_order and (low in (0, 1) or name not in (KEYS | VALUES) - CALENDAR):
+        return bool(low in (0, 1)) and name not in CALENDAR
     every_point = low in (0, 1) and bool((np.diff(np.sort(keys)) == 1).all())
     if every_point and name in KEYS | VALUES and key_of(names[roles.values]) in WEIGHTS:
         return True

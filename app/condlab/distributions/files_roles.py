@@ -11,6 +11,8 @@ from condlab.tables.notation import is_missing, is_number
 from condlab.tables.options import FileOptions
 
 NONE = "none"
+_OUTCOMES = known.OUTCOMES | known.VALUES
+_NOT_WEIGHTS = known.KEYS | known.LABELS | (known.INDEXES - {"points"})
 _WITH_UNIT = re.compile(r"[<>~≈]? ?[\d.,]+ ?[^\W\d]{0,3}")
 
 
@@ -34,6 +36,7 @@ class _Columns:
         self.names = names
         self.keys = list(map(key_of, names))
         self.headed = any(names)
+        self.has_row_numbers = self.headed and not names[0]  # as pandas and R write them
         if len(rows) > 1 and any(key_of(text) in known.TOTALS for text in rows[-1].filled):
             rows = rows[:-1]
         self.texts = [[text for row in rows if (text := row.text(k))] for k in range(len(names))]
@@ -69,11 +72,13 @@ def assign_roles(table: Table, names: Sequence[str], options: FileOptions) -> Ro
     if values is None:
         values = _weights(table, columns, free, options)
         free.remove(values)
+    key = _key(columns, free, values, options) if options.index is None and index is None else None
     if options.labels is None:
         labels = _labels(columns, free)
-    key = None
-    if options.index is None and index is None and labels is None:
-        key = _key(columns, free, values, options)
+    if key is not None and labels is not None:
+        # Beside labels, only a column of outcomes still says where the rows belong.
+        by_name = options.labels is not None or columns.keys[labels] in known.LABELS
+        key, labels = (key, None) if columns.keys[key] in _OUTCOMES and not by_name else (None, labels)
     return Roles(values, labels=labels, index=index, key=key)
 
 
@@ -110,10 +115,7 @@ def _index(table: Table, columns: _Columns, free: Sequence[int], values: int | N
 def _weights(table: Table, columns: _Columns, free: Sequence[int], options: FileOptions) -> int:
     numeric = [k for k in free if k in columns.numeric]
     named = columns.called(known.WEIGHTS, numeric) or columns.called(known.WEIGHTS, free)
-    never = known.KEYS | known.LABELS | known.INDEXES - {"points"}
-    found = named or [k for k in numeric if columns.keys[k] not in never]
-    if columns.headed and not named and len(found) > 1 and not columns.names[0]:
-        found = [k for k in found if k]  # the row numbers that pandas and R write
+    found = named or _unfamiliar_weights(columns, numeric)
     filled = [k for k in free if k in columns.filled]
     if options.observations is None and len(filled) == 1 and columns.called(known.OBSERVATIONS, filled):
         raise refusal(
@@ -121,14 +123,21 @@ def _weights(table: Table, columns: _Columns, free: Sequence[int], options: File
             "to tally them, or observations=false if they are weights.",
             "observations",
         )
-    unnamed_rivals = not named and len(numeric) > 2
-    if len(found) == 1 and not unnamed_rivals:
+    if len(found) == 1:
         return found[0]
     if len(free) == 1 and not columns.called(known.INDEXES, free):
         texts = columns.texts[free[0]]
         if not texts or any(map(is_number, texts)):
             return free[0]
     raise _no_single_column(table, columns, numeric)
+
+
+def _unfamiliar_weights(columns: _Columns, numeric: Sequence[int]) -> Sequence[int]:
+    """The candidates when no name says weight. Only a leading column is passed over as naming the rows."""
+    if len(numeric) > 1 and columns.has_row_numbers:
+        return [k for k in numeric if k]
+    passed_over = 0 < len(numeric) < 3 and columns.keys[numeric[0]] in _NOT_WEIGHTS
+    return [k for k in numeric[1:] if columns.keys[k] not in _NOT_WEIGHTS] if passed_over else numeric
 
 
 def _no_single_column(table: Table, columns: _Columns, numeric: Sequence[int]) -> Exception:
@@ -140,7 +149,7 @@ def _no_single_column(table: Table, columns: _Columns, numeric: Sequence[int]) -
             "column",
         )
     detail = f"Several columns hold numbers: {describe(columns.names, numeric)}. Set column to the weights"
-    if len(numeric) == 2:
+    if len(numeric) == 2 and columns.keys[numeric[0]] not in known.WEIGHTS:
         detail += f", or index={numeric[0] + 1} if the first holds point numbers"
     if not columns.headed and table.delimiter in (",", " "):
         detail += ". If each line is one number, such as 1,5 or 1 200, set delimiter=none"
@@ -161,6 +170,10 @@ def _labels(columns: _Columns, free: Sequence[int]) -> int | None:
 
 def _key(columns: _Columns, free: Sequence[int], values: int, options: FileOptions) -> int | None:
     others = [k for k in free if k in columns.numeric and columns.keys[k] not in known.WEIGHTS]
+    if len(others) > 1 and columns.has_row_numbers:
+        others = [k for k in others if k]
+    if len(others) > 1:
+        others = columns.called(_OUTCOMES, others[:1])
     if len(others) != 1:
         return None
     named = columns.keys[others[0]] in known.KEYS | known.VALUES

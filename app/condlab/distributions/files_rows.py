@@ -22,6 +22,7 @@ from condlab.tables.words import clean_texts
 # Each row and the total may have been rounded for show.
 _ROUNDING = 0.005
 _FEWEST_SUMMED = 4
+_NO_POINT = -0.5  # stands in for the point number of what may be a total
 _SET_TOTALS = "Set totals=true to leave it out, or totals=false to keep it as a point."
 
 
@@ -114,14 +115,14 @@ def read_rows(table: Table, names: Sequence[str], roles: Roles, options: FileOpt
             [cell if text_of(cell) else 0 for cell in cells] if options.blanks else cells, block.lines
         )
         lines.extend(block.lines)
-        if last and options.totals is None:
+        if last and options.totals is None and len(lines) > 1:
             tag = _total_tag(table, block, roles)
         if named is not None:
             labels.add(block.column(named), block.lines)
         if points is not None and numbered is not None:
             numbers = block.column(numbered)
             if tag is not None and not is_number(numbers[-1]):
-                numbers = [*numbers[:-1], -1]  # refused later, unless the row goes as a total
+                numbers = [*numbers[:-1], _NO_POINT]
             if roles.index is None and not _all_numbers(numbers):
                 points = None
             else:
@@ -157,6 +158,11 @@ def _settle_total(rows: Rows, tag: str | None) -> None:
         rows.values, rows.lines = others, rows.lines[:-1]
         rows.labels = rows.labels and rows.labels[:-1]
         rows.points = None if rows.points is None else rows.points[:-1]
+    elif tag is not None and rows.points is not None and rows.points[-1] == _NO_POINT and not adds_up:
+        detail = (
+            f"the point number is missing, and the weight is not the sum of the rows above, {total:.12g}."
+        )
+        raise table.fault(line, f"{detail} Fill it in, or set totals=true to leave the row out.", "totals")
     elif tag and (adds_up or (key_of(tag) != "all" and last >= others.max())):
         cause = "may be the total" if adds_up else f"is not the sum of the rows above, {total:.12g}"
         raise table.fault(line, f"{shown(tag)} {cause}. {_SET_TOTALS}", "totals")

@@ -92,7 +92,9 @@ def _csv_block(line: int, chunk: str, delimiter: str) -> tuple[Block, int, str]:
     """The rows of any chunk; then the line and text of a last record whose quotation is still open."""
     texts = [text + "\n" for text in chunk.split("\n")[:-1]]
     reader = csv.reader([*texts, _END], delimiter=delimiter, skipinitialspace=True)
-    lines, rows, done = [], [], 0
+    lines: list[int] = []
+    rows: list[list[str]] = []
+    done = 0
     try:
         for cells in reader:
             start, done = done, reader.line_num

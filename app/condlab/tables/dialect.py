@@ -15,6 +15,7 @@ SPACES = " "
 _CANDIDATES = "\t;|,"
 _NAMED = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "pipe": "|", "space": SPACES}
 _NAMED["none"] = NO_DELIMITER
+_SPARSEST_INDEX = 10  # points for each row
 _NAME_HEADER = re.compile(r"((full|student) )?names?|students?", re.IGNORECASE)
 _TWO_NAMES = re.compile(r'[\w "]*name"?([\t;|,])', re.IGNORECASE)
 
@@ -85,6 +86,12 @@ def _commas_are_in_numbers(lines: Sequence[str], options: FileOptions) -> bool:
     if options.decimal in (",", "comma"):
         return True
     wholes = [number.partition(",")[0] for number in numbers]
-    if all(whole.isdecimal() for whole in wholes) and all(int(b) == int(a) + 1 for a, b in pairwise(wholes)):
-        return False
-    return set(wholes) == {"0"} or any("," not in number for number in numbers[:-1])
+    if len(wholes) > 1 and all(map(str.isdecimal, wholes)):
+        points = list(map(int, wholes))
+        if all(b == a + 1 for a, b in pairwise(points)):
+            return False
+        could_be_index = len(set(points)) == len(points) and max(points) < _SPARSEST_INDEX * len(points)
+        if first and not could_be_index and lines[first - 1].strip().isalpha():
+            return True  # under a header of one word
+    padded = any(re.search(r",0\d", number) for number in numbers)
+    return padded or set(wholes) == {"0"} or any("," not in number for number in numbers[:-1])

@@ -26,6 +26,7 @@ from condlab.tables.model import (
 _UNIT = "item"
 _BLOCK_ROWS = 512  # few, since each item may be long
 _MAX_MEMBERS = 64  # of an object of columns; each is scanned separately
+_BESIDE_WEIGHTS = {"weights", "labels", "label", "names", "index", "indices", "points", "values"}
 _SHAPES = (
     'Give a list of weights, an object of labels and weights, records, or {"weights": […], "labels": […]}.'
 )
@@ -148,6 +149,8 @@ class _RecordBlock(Block):
 
 def _rows(items: range, batch: list[Any]) -> Block:
     _require_kind(items, batch, list)
+    if not all(batch):
+        raise refusal_at(_UNIT, items[batch.index([])], "the row is empty. Fill it in or remove it.")
     block = RowBlock(items, list(map(_cells, batch)))
     limits.require(block.width, limits.MAX_COLUMNS, "columns", "Use a flat list.", "file")
     return block
@@ -172,6 +175,8 @@ def _object(top: Container) -> Table:
     objects = {key: value for key, value in members if value and value.opener == b"{"}
     if len(arrays) + len(objects) < sum(value is not None for _, value in members):
         raise refusal("A key stands twice in the JSON object. Remove one.")
+    if "weights" in arrays:
+        arrays = {key: array for key, array in arrays.items() if key in _BESIDE_WEIGHTS}
     if len(arrays) > 1:
         return Table(_columns(arrays), _UNIT, list(arrays))
     if arrays:

@@ -27,7 +27,7 @@ _WITH_MARK = {
     for mark, other in (".,", ",.")
 }
 _MISSING = re.compile(
-    r"[+-]?(?:nan|inf|infinity|∞)|n/?a|n\.a\.|null|none|nil|missing|[-–—?.]+|#[a-z/0]+[!?]|#n/a|#+",
+    r"[+-]?(?:nan|inf|infinity|∞)|n/?a|n\.a\.|null|none|nil|missing|[-–—?.]+|#[a-z/0]+[!?]|#n/a|#{3,}",
     re.IGNORECASE,
 )
 _NEARLY = re.compile(r"(?:about|approx\.?|ca?\.|circa|[a-z]{3}(?= \d+[.,]\d))?[^\w#]*\d", re.IGNORECASE)

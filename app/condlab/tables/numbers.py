@@ -101,7 +101,7 @@ class NumberColumn:
         values = np.array(list(map(_fraction, numbers)) if "/" in text else numbers, np.float64)
         self._check_units(notations, shapes, values, cells, lines)
         if any("e-999" in shape for shape in notations):
-            for k in np.flatnonzero(values == 0):
+            for k in np.flatnonzero(values == 0).tolist():
                 if _UNDERFLOW.search(numbers[k]):
                     raise self._fault(lines[k], f"{shown(cells[k])} is too small to tell from 0. Rescale.")
         if self._mark or not self._doubts:
@@ -141,7 +141,7 @@ class NumberColumn:
     ) -> None:
         """Beside 50%, a bare 0.5 could be a half or half a percent. Only zero needs no unit."""
         for unit in sorted({notation.unit for notation in notations.values()} - self._units.keys()):
-            for k in np.flatnonzero(values):
+            for k in np.flatnonzero(values).tolist():
                 if notations[shapes[k]].unit == unit:
                     self._note_unit(unit, _Sighting(lines[k], cells[k]))
                     break
