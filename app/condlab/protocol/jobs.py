@@ -1,0 +1,86 @@
+"""Hosted runs of a tester, and what they share with studies."""
+
+from datetime import datetime
+from typing import Annotated, Literal, TypeAlias
+
+from pydantic import ConfigDict, Field
+
+from condlab.distributions.specs import Spec
+from condlab.errors import Conflict, RateLimited
+from condlab.protocol.base import Body, Seed, Text, View
+from condlab.testers.base import Constants
+from condlab.testers.result import Result
+
+Status: TypeAlias = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+OPEN: tuple[Status, ...] = ("queued", "running")
+
+Fraction = Annotated[float, Field(strict=True, gt=0, lt=1)]
+TesterName = Annotated[Text, Field(description="A tester, or a problem for its cheapest tester.")]
+
+
+class TooManyJobs(RateLimited):
+    """The user's unfinished jobs, or studies, have reached their cap."""
+
+    code = "too_many_jobs"
+
+
+class JobFailed(Conflict):
+    """The job or study that was waited for failed. `facts["cause"]` is the code of its error."""
+
+    code = "job_failed"
+
+
+class JobCancelled(JobFailed):
+    code = "job_cancelled"
+
+
+class NewJob(Body):
+    model_config = ConfigDict(
+        json_schema_extra={
+            "examples": [{"tester": "uniformity-pcond", "sessions": ["SESSION_ID"], "epsilon": 0.1}]
+        }
+    )
+    tester: TesterName
+    sessions: list[Text] = Field(min_length=1, max_length=2, description="Your own; two for equality.")
+    epsilon: Fraction = Field(description="A total variation distance.")
+    delta: Fraction = Field(0.05, description="The chance of a wrong answer.")
+    seed: Seed | None = Field(None, description="For the tester's own random choices.")
+    target: Spec | None = Field(None, description="What an identity tester compares with.")
+    constants: Constants | None = Field(None, description="For the crs-* testers.")
+
+
+class Failure(View):
+    code: str = Field(description="Stable, as in a problem document.")
+    detail: str
+
+
+class Progress(View):
+    done: int = Field(description="A job's queries so far, or a study's runs.")
+    total: int = Field(description="A study's runs, or a job's mean cost under the null, which it may pass.")
+
+
+class WorkView(View):
+    """What a job and a study both report."""
+
+    id: str
+    status: Status
+    progress: Progress
+    error: Failure | None = Field(description="Why it failed.")
+    delta: float
+    seed: int
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+
+
+class JobView(WorkView):
+    tester: str = Field(description="The tester that runs, also where a problem was named.")
+    sessions: list[str]
+    epsilon: float
+    warning: str | None = Field(description="Set if the budget may not cover the run.")
+    result: Result | None
+
+
+class JobPage(View):
+    jobs: list[JobView] = Field(description="Newest first.")
+    next: str | None = Field(description="Pass as `after` for the next page; null on the last.")

@@ -1,0 +1,96 @@
+"""Studies: testers × distributions × ε, each cell repeated."""
+
+from typing import Annotated, Literal
+
+from pydantic import ConfigDict, Discriminator, Field, Tag
+
+from condlab import limits
+from condlab.distributions.specs import Spec
+from condlab.protocol.base import WHOLE, Body, Budget, Seed, Text, View
+from condlab.protocol.catalog import Name
+from condlab.protocol.jobs import Fraction, TesterName, WorkView
+from condlab.testers.base import Constants
+
+Source = Annotated[
+    Annotated[Name, Tag("name")] | Annotated[Spec, Tag("spec")],
+    Discriminator(lambda source: "name" if isinstance(source, str) else "spec"),
+]
+"""The name of a hosted distribution that the caller owns, or a spec."""
+
+# Each entry of an axis is checked at submission, and is a line or a panel of the plot.
+_AXIS = Field(max_length=24, fail_fast=True)
+
+
+class Family(Body):
+    """At each ε of the grid, members that are exactly ε from uniform: a new one for each repetition."""
+
+    family: Literal["halves", "paired", "blocks", "cascade", "spike", "holes"]
+    size: Annotated[int, Field(strict=True, ge=2, le=limits.MAX_SIZE), WHOLE]
+
+
+class NewStudy(Body):
+    model_config = ConfigDict(
+        json_schema_extra={
+            "examples": [
+                {
+                    "testers": ["uniformity-pcond", "uniformity-samp"],
+                    "distributions": [{"family": "uniform", "size": 4096}],
+                    "families": [{"family": "paired", "size": 4096}],
+                    "epsilons": [0.1, 0.2],
+                    "repetitions": 20,
+                }
+            ]
+        }
+    )
+    title: Text | None = None
+    testers: Annotated[list[TesterName], _AXIS] = Field(min_length=1)
+    distributions: Annotated[list[Source], _AXIS] = Field([], description="Names that you own, or specs.")
+    families: Annotated[list[Family], _AXIS] = []
+    epsilons: Annotated[list[Fraction], _AXIS] = Field(min_length=1)
+    repetitions: Annotated[int, Field(strict=True, ge=1, le=limits.MAX_STUDY_RUNS), WHOLE] = 100
+    delta: Fraction = 0.05
+    target: Source | None = Field(
+        None, description="What identity and equality testers compare with; by default, uniform."
+    )
+    budget: Budget | None = Field(None, description="For each oracle of each run.")
+    constants: Constants | None = Field(None, description="For the crs-* testers.")
+    seed: Seed | None = Field(None, description="The same seed gives the same figures on any workers.")
+
+
+class Cell(View):
+    """One tester on one distribution at one ε. Its figures cover the runs made so far."""
+
+    tester: str
+    distribution: str
+    size: int
+    epsilon: float
+    distance: float | None = Field(description="From uniform, or from the target; null if not known.")
+    runs: int
+    rejected: int
+    accepted: int
+    inconclusive: int
+    rejection_rate: float | None = Field(description="rejected / runs; null for an estimator.")
+    rate_low: float | None = Field(description="With `rate_high`, its 95% Clopper-Pearson interval.")
+    rate_high: float | None
+    mean_queries: float | None
+    max_queries: int | None
+    mean_estimate: float | None
+    mean_error: float | None = Field(description="An estimator's mean absolute error.")
+    error: str | None = Field(description="Why this cell cannot run.")
+
+
+class StudySummary(WorkView):
+    title: str | None
+    testers: list[str]
+    distributions: list[str] = Field(description="Labels for the distributions, then the families.")
+    epsilons: list[float]
+    repetitions: int
+
+
+class StudyView(StudySummary):
+    cells: list[Cell] = Field(description="By tester, then distribution, then ε.")
+
+
+class StudyPage(View):
+    studies: list[StudySummary] = Field(description="Newest first.")
+    next: str | None = Field(description="Pass as `after` for the next page; null on the last.")
