@@ -33,7 +33,7 @@ _PROOF_ERROR = 0.07
 _ALARM = 0.01
 # Representatives go in about this many waves: few round trips, and most rejections need only the first.
 _WAVES = 5
-# Past this ε the widest window would reach Compare's Low and High, so the calibrated numbers stay as they are.
+# Past this ε the widest window would reach Compare's Low and High, so the numbers stay as they are.
 _COARSEST = 0.5
 
 
@@ -54,7 +54,8 @@ class Pilot:
 class Numbers:
     """`slack` is the paper's ε̃, and `first_sample` and `second_sample` are its s₁ and s₂.
 
-    Two masses differ only if they are also more than `sigmas` standard errors apart.
+    A mass under about `light` may grow twofold unnoticed, and two masses differ only if they are also more
+    than `sigmas` standard errors apart.
     """
 
     slack: float
@@ -62,6 +63,7 @@ class Numbers:
     neighborhood: neighborhood.Numbers
     first_sample: int
     second_sample: int
+    light: float
     sigmas: float
     pilot: Pilot | None
     rounds: int
@@ -76,7 +78,7 @@ class Numbers:
         near = neighborhood.Numbers.proof(
             slack, slack / (2 * t), slack / 8, 1 / (100 * t), 2 * (first + second)
         )
-        return cls(slack, t, near, first, second, 0.0, None, rounds_for(_PROOF_ERROR, delta))
+        return cls(slack, t, near, first, second, slack / t, 0.0, None, rounds_for(_PROOF_ERROR, delta))
 
     @classmethod
     def calibrated(cls, size: int, epsilon: float, delta: float) -> "Numbers":
@@ -85,8 +87,8 @@ class Numbers:
         slack, t, first = 0.75 / scale, math.ceil(4.5 * scale), math.ceil(20 * scale)
         # At worst D1 is spread evenly over all the neighbourhoods that fit between the weights ε/N and 1.
         spread = min(size, math.log(size * scale) / (2 * math.log1p(1.5 * slack)))
-        hits = math.ceil(50 * scale**2)
-        sample = math.ceil(8 * spread * scale**2) + 2 * hits
+        hits = math.ceil(35 * scale**2)
+        sample = math.ceil(12 * spread * scale**2) + 2 * hits
         # A false alarm needs a ratio to stray half the gap between the two windows under each oracle.
         gap = math.log1p(slack / (1 + 2.5 * slack))
         flips = compare_flips(gap / 2, K, math.sqrt(_ALARM / (t * min(size, 2 * sample + first))))
@@ -95,7 +97,8 @@ class Numbers:
         scout = neighborhood.Numbers(slack * 2 / 3, 1, math.ceil(10 * spread), flips)
         pilot = Pilot(scout, hits, math.ceil(hits / scale))
         sigmas = -float(ndtri(_ALARM / (2 * t)))
-        return cls(slack, t, near, first, sample, sigmas, pilot, rounds_for(CALIBRATED_ERROR, delta))
+        rounds = rounds_for(CALIBRATED_ERROR, delta)
+        return cls(slack, t, near, first, sample, slack / (t + spread), sigmas, pilot, rounds)
 
     @property
     def drawn(self) -> int:
@@ -140,8 +143,7 @@ def _sized(trial: Trial, wave: Ints, numbers: Numbers) -> Numbers:
 
 
 def _unequal_mass(trial: Trial, found: Survey, second: Histogram, numbers: Numbers) -> Witness | None:
-    w1, w2 = found.weights, found.share(second)
-    light = numbers.slack / numbers.representatives
+    w1, w2, light = found.weights, found.share(second), numbers.light
     apart = np.where(w1 <= 0.75 * light, w2 > 1.5 * light, np.abs(w2 - w1) > w1 * numbers.slack / 2)
     pooled = (w1 + w2) / 2
     variance = pooled * (1 - pooled) * (1 / numbers.neighborhood.sample + 1 / numbers.second_sample)

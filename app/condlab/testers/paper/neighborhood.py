@@ -47,7 +47,9 @@ class Numbers:
         """Four events get δ/4 each. The last also covers `extra` further comparisons with the centre."""
         steps = math.ceil(64 * eta**-1 * beta**-1 * delta**-1)
         sample = math.ceil(max(12 * eta**-2, 48 / eta) * math.log(8 / delta) / beta)
-        flips = compare_flips(kappa / steps / 4, K, delta / (4 * (sample + extra)))
+        # Whole reciprocals overflow, which the planner reports, where the numbers themselves would reach 0.
+        accuracy, risk = 1 / math.ceil(4 * steps / kappa), 1 / math.ceil(4 * (sample + extra) / delta)
+        flips = compare_flips(accuracy, K, risk)
         return cls(kappa, steps, sample, flips)
 
     @classmethod
