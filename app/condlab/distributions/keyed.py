@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import NDArray
 
 from condlab.arrays import Ints
 
@@ -54,15 +53,14 @@ def _round(a: Any, b: Any, c: Any, d: Any) -> tuple[Any, Any, Any, Any]:
 
 def words(key: int, indices: Ints) -> Ints:
     """64 secret bits for each index."""
-    hashed: NDArray[np.uint64]
     if len(indices) < _WORTH_ARRAYS:
-        hashed = np.array([siphash(key, index) for index in indices.tolist()], dtype=np.uint64)
-        return hashed.view(np.int64)
+        return np.array([siphash(key, index) for index in indices.tolist()], dtype=np.uint64).astype(np.int64)
     least, most = int(indices.min()), int(indices.max())
     if 2 * (most - least + 1) < len(indices):
-        return words(key, np.arange(least, most + 1)).take(indices - least)
-    hashed = siphash(key, indices.astype(np.uint64))
-    return hashed.view(np.int64)
+        repeated: Ints = words(key, np.arange(least, most + 1))[indices - least]
+        return repeated
+    hashed: Ints = siphash(key, indices.astype(np.uint64)).view(np.int64)
+    return hashed
 
 
 def bits(key: int, indices: Ints) -> Ints:

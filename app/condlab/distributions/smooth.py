@@ -62,7 +62,8 @@ class Smooth(Distribution):
         widths = np.append(width_up, width_down)
         tops = ranked(starts, lengths, np.append(rising - 1 - near_up, rising + near_down))
         anchor = self._anchors(tops, np.array([0, len(tops)]))
-        cumulative = np.cumsum(np.exp(self.log_ratio(tops, anchor.repeat(len(tops)))) * widths)
+        heights: Floats = np.exp(self.log_ratio(tops, anchor.repeat(len(tops))))
+        cumulative = np.cumsum(heights * widths, dtype=np.float64)
         kept = []
         while n:
             steps = choose(n + n // 2 + 8, cumulative, rng)
