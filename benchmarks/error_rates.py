@@ -13,6 +13,7 @@ from itertools import product
 from benchmarks import error_rates_store as store
 from benchmarks import inputs
 from benchmarks.error_rates_cells import SEED_STREAMS, Row, measure, plan_for
+from benchmarks.inputs_shapes import BIRTHS
 from benchmarks.report import count, power, publish, rate
 from condlab.errors import InvalidInput
 from condlab.testers import registry
@@ -32,6 +33,8 @@ def main(argv: list[str] | None = None) -> int:
         if options.save:
             publish("error-rates.md", "digest", table)
         return 0
+    if inputs.BIRTHS_RUN_WITH in (options.sizes or SIZES) and not BIRTHS.exists():
+        print(f"Skipping the births inputs: ../shared/inputs/{BIRTHS.name} is absent.")
     flagged = 0
     for tester in options.testers:
         print(f"\n{tester}: δ = {options.delta:g}, {options.seeds} seeds")

@@ -10,8 +10,8 @@ from benchmarks.report import count, markdown, power, rate
 RESULTS = Path(__file__).parent / "results"
 
 
-def load(tester: str, folder: Path = RESULTS) -> list[Row]:
-    path = folder / f"{tester}.csv"
+def load(tester: str, folder: Path | None = None) -> list[Row]:
+    path = (folder or RESULTS) / f"{tester}.csv"
     if not path.exists():
         return []
     with path.open(newline="", encoding="utf-8") as file:
@@ -20,10 +20,11 @@ def load(tester: str, folder: Path = RESULTS) -> list[Row]:
         ]
 
 
-def save(tester: str, row: Row, folder: Path = RESULTS) -> None:
+def save(tester: str, row: Row, folder: Path | None = None) -> None:
     """Add the row, in place of any older one for its cell. An interrupted save loses nothing."""
+    folder = folder or RESULTS
     rows = {each.key: each for each in [*load(tester, folder), row]}
-    folder.mkdir(exist_ok=True)
+    folder.mkdir(parents=True, exist_ok=True)
     draft = folder / f"{tester}.draft"
     with draft.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file, lineterminator="\n")
@@ -32,7 +33,7 @@ def save(tester: str, row: Row, folder: Path = RESULTS) -> None:
     draft.replace(folder / f"{tester}.csv")
 
 
-def digest(testers: list[str], folder: Path = RESULTS) -> str:
+def digest(testers: list[str]) -> str:
     """A Markdown table with a line for each tester, ε and δ."""
     head = [
         "Tester",
@@ -46,7 +47,7 @@ def digest(testers: list[str], folder: Path = RESULTS) -> str:
     ]
     lines = []
     for tester in testers:
-        rows = load(tester, folder)
+        rows = load(tester)
         if not rows:
             lines.append([f"`{tester}`", "", "", "not measured", *[""] * 7])
         for delta, epsilon in sorted({row.key[:2] for row in rows}):

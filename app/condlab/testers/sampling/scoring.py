@@ -51,7 +51,10 @@ class Spread:
         # Scores move in steps of one collision, and the cutoff must clear half of one. Far out it must
         # clear more, because a few draws of one light point have a heavier tail than the gamma law.
         half_steps = max(1.0, _HALF_STEPS_PER_E_FOLD * math.log(_LUMPY_BELOW / error))
-        return exceeded(error, 2 * pairs * self.square, third) + half_steps / (draws * self.least_scale)
+        smooth = exceeded(error, 2 * pairs * self.square, third)
+        # On two or three points the steps are coarser still: one draw moves the score's root by 2/√m.
+        coarse = 2 * math.sqrt(max(smooth, 0) / draws)
+        return smooth + coarse + half_steps / (draws * self.least_scale)
 
     def draws(self, epsilon: float, error: float) -> int:
         """The draws at which a distribution ε away passes the cutoff in all but a share `error` of runs."""

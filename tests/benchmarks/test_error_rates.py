@@ -1,0 +1,125 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from benchmarks import error_rates, inputs, inputs_shapes
+from benchmarks import error_rates_store as store
+from benchmarks.error_rates_cells import measure, plan_for
+from benchmarks.report import publish
+from condlab.testers import registry
+from condlab.testers.result import Estimate, Witness
+
+QUICK = ["uniformity-samp", "--sizes", "3", "--epsilon", "0.25", "--inputs", "uniform", "halves"]
+
+
+def measured(tester, name, runs=30, seeds="report"):
+    case = next(inputs.cases(registry.problem_of(tester), 100, 0.25, [name]))
+    return measure(plan_for(tester, case, 0.25, 0.05), case, runs, seeds)
+
+
+@pytest.fixture
+def sabotage(monkeypatch):
+    """Swaps the body of every tester."""
+    find = registry.find
+    return lambda body: monkeypatch.setattr(registry, "find", lambda name: replace(find(name), body=body))
+
+
+@pytest.mark.parametrize("problem", ["identity", "distance"])
+@pytest.mark.parametrize("size", [2, 3, 1000])
+@pytest.mark.parametrize("epsilon", [0.1, 0.25])
+def test_stated_distances_are_the_sums_over_points(problem, size, epsilon):
+    for case in inputs.cases(problem, size, epsilon):
+        for seed in range(3):
+            hidden, stated = case.instance(seed)
+            assert stated == pytest.approx(np.abs(hidden.weights() - case.reference.weights()).sum() / 2)
+            assert stated >= epsilon - 1e-9 if case.far else stated == 0
+
+
+@pytest.mark.parametrize("epsilon", [0.1, 0.25])
+def test_every_input_but_the_births_exists_at_the_largest_size(epsilon):
+    found = {case.name for each in registry.PROBLEMS for case in inputs.cases(each, 2**40 + 1, epsilon)}
+    assert found == {name for name in inputs.NAMES if "births" not in name}
+
+
+@pytest.mark.skipif(not inputs_shapes.BIRTHS.exists(), reason="../shared has no births file")
+def test_the_births_are_stretched_to_the_distance():
+    case = next(inputs.cases("uniformity", 1000, 0.25, ["births"]))
+    assert (case.size, case.instance(0)[1]) == (5479, pytest.approx(0.25))
+
+
+def test_a_tester_that_always_gives_one_verdict_is_flagged(sabotage):
+    sabotage(lambda trial, numbers: None)
+    assert measured("uniformity-samp", "uniform").faults == []
+    assert measured("uniformity-samp", "paired").faults == ["RATE ABOVE δ"]
+    assert error_rates.main([*QUICK, "--runs", "10"]) == 1
+    sabotage(lambda trial, numbers: Witness("no"))
+    assert measured("equality-samp", "null-zipf").errors == 30
+
+
+def test_overspending_is_flagged(sabotage):
+    def greedy(trial, numbers):
+        trial.oracle.histogram(numbers.draws + 1)
+
+    sabotage(greedy)
+    assert measured("uniformity-samp", "uniform").faults == ["PAST max_queries"]
+
+
+def test_an_estimators_misses_and_high_bounds_are_counted_apart(sabotage):
+    sabotage(lambda trial, numbers: Estimate(0.1, 0.05))
+    null, wide = measured("distance-pcond", "uniform"), measured("distance-pcond", "halves-wide")
+    assert (null.errors, null.high_bounds, null.faults) == (0, 30, ["LOWER BOUNDS TOO HIGH"])
+    assert (wide.errors, wide.high_bounds) == (30, 0)
+
+
+def test_seeds_repeat_within_a_stream_and_never_across(sabotage):
+    draws = []
+    sabotage(lambda trial, numbers: draws.append((trial.rng.random(), *trial.oracle.samp(8))))
+    for seeds in ("report", "report", "calibration"):
+        measured("uniformity-samp", "uniform", 20, seeds)
+    assert draws[:20] == draws[20:40]
+    assert len(set(draws)) == 40
+
+
+def test_saving_resumes_until_the_plan_changes(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(store, "RESULTS", tmp_path)
+    command = [*QUICK, "--runs", "20", "--save"]
+    assert error_rates.main(command) == 0
+    halves, uniform = store.load("uniformity-samp")
+    store.save("uniformity-samp", replace(halves, planned_max=1))
+    capsys.readouterr()
+    error_rates.main(command)
+    assert capsys.readouterr().out.count("saved earlier") == 1
+    assert [replace(row, seconds=0) for row in store.load("uniformity-samp")] == [
+        replace(row, seconds=0) for row in (halves, uniform)
+    ]
+    digest = store.digest(["uniformity-samp", "equality-samp"])
+    assert f"| {uniform.errors} / 20 | {halves.errors} / 20 |" in digest
+    assert "not measured" in digest
+
+
+def test_a_size_that_the_tester_refuses_is_reported(capsys):
+    error_rates.main(["uniformity-samp", "--sizes", "2^50", "--epsilon", "0.1", "--inputs", "uniform"])
+    assert "not run at N = 2^50" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    "extra", [["--runs", "0"], ["--sizes", "2^60"], ["--delta", "1"], ["--save", "--seeds", "calibration"]]
+)
+def test_bad_options_are_refused(extra):
+    with pytest.raises(SystemExit, match="2"):
+        error_rates.main([*QUICK, *extra])
+
+
+def test_publishing_replaces_one_block(tmp_path):
+    (tmp_path / "page.md").write_text("a\n<!-- x -->\nold\n<!-- /x -->\nb\n")
+    publish("page.md", "x", r"new \1", tmp_path)
+    assert (tmp_path / "page.md").read_text() == "a\n<!-- x -->\n\nnew \\1\n\n<!-- /x -->\nb\n"
+
+
+@pytest.mark.parametrize("tester", registry.NAMES)
+def test_no_saved_cell_is_flagged(tester):
+    rows = store.load(tester)
+    if not rows:
+        pytest.skip(f"{tester} has no saved rows")
+    assert [row for row in rows if row.faults] == []

@@ -1,0 +1,39 @@
+import numpy as np
+import pytest
+from scipy.stats import binom
+
+from benchmarks import comparison, lower_bounds
+from benchmarks import error_rates_store as store
+from benchmarks import lower_bounds_games as games
+
+
+@pytest.mark.parametrize(
+    ("game", "ample"), [(games.halves(0.2), 256), (games.buckets(6, 3), 128), (games.blocks(12), 2048)]
+)
+def test_the_advantage_fades_with_the_budget(game, ample):
+    rng = np.random.default_rng(1)
+    assert lower_bounds.advantage(game, ample, 100, rng)[0] > 0.85
+    assert lower_bounds.advantage(game, 1, 100, rng)[0] < 0.4
+
+
+@pytest.mark.parametrize("budget", [1, 10, 100, 1000])
+def test_the_ceiling_is_above_the_exact_advantage_of_counting(budget):
+    heads = np.arange(budget + 1)
+    exact = np.abs(binom.pmf(heads, budget, 0.5) - binom.pmf(heads, budget, 0.55)).sum() / 2
+    assert exact <= games.halves_ceiling(0.05, budget) <= 1.5 * exact
+
+
+def test_cells_that_were_not_run_say_so(tmp_path, monkeypatch):
+    monkeypatch.setattr(store, "RESULTS", tmp_path)
+    monkeypatch.setattr(comparison, "SAVED", tmp_path)
+    monkeypatch.setattr(comparison, "RUNS", (10,))
+    assert str(comparison.cell("uniformity-samp", 2**10, keep=False)).endswith("/10")
+    assert "cannot run" in str(comparison.cell("uniformity-samp", 2**40, keep=False))
+    monkeypatch.setattr(comparison, "CELL_SECONDS", 0)
+    assert "not run" in str(comparison.cell("uniformity-samp", 2**10, keep=False))
+
+
+def test_the_crossover_is_where_the_costs_meet():
+    size = int(comparison.crossover("uniformity-pcond").replace(",", ""))
+    lean, plain = (comparison.planned(name, size) for name in ("uniformity-pcond", "uniformity-samp"))
+    assert lean.mean_queries == pytest.approx(plain.mean_queries, rel=0.1)
