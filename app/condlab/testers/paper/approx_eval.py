@@ -21,7 +21,7 @@ from condlab.testers.base import Constants
 from condlab.testers.paper.arguments import generator, is_proof, require_oracle, require_up_to
 from condlab.testers.paper.compare import require_chance, require_points
 
-# Random halves are listed point by point. Past this size a run would pass 1 GB.
+# Random halves are listed point by point, so time and memory grow with the size. This much stays under 1 GB.
 MAX_DOMAIN = 2**22
 # The proof takes ε no larger than this.
 _PROOF_EPSILON = 1 / 40

@@ -137,7 +137,8 @@ def survey(
     sample = oracle.histogram(numbers.sample)
     drawn = np.sort(np.concatenate([each.points for each in (sample, *also)]))
     points = drawn[np.diff(drawn, prepend=0) > 0]
-    found = compare_points(oracle, centres[:, None], points, numbers.flips, K)
+    # More flips than any budget holds get this far only on a domain of one point, where none is due.
+    found = compare_points(oracle, centres[:, None], points, min(numbers.flips, limits.MAX_BUDGET), K)
     return Survey(centres, alpha, numbers.theta, sample, points, found)
 
 
