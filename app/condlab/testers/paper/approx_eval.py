@@ -146,7 +146,7 @@ def _chain(oracle: Oracle, points: Ints, numbers: Numbers, rng: Generator) -> Fl
         kept = rng.integers(2, size=len(members), dtype=np.bool_) & ~heavy
         kept[places[~common]] = True
         # The paper gives up only at zero. A share this small is too rough to build on, and as unlikely.
-        if (share := shares @ kept) < numbers.kappa / 20:
+        if (share := float(shares @ kept)) < numbers.kappa / 20:
             break
         inside[members - 1], mass = kept, mass * share
     return values
