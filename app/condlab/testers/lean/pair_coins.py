@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from condlab.arrays import Floats, Ints
+from condlab.oracles.queries import FAILED
 from condlab.testers.base import Trial
-from condlab.testers.lean.coins import Flips, expectation, thinned
+from condlab.testers.lean.coins import Flips, Refuted, expectation, thinned
 from condlab.testers.result import Witness
 
 
@@ -27,9 +28,17 @@ class PairCoins:
         x, y = self.x[coins], self.y[coins]
         asked = x != y
         wins = np.zeros(len(coins), dtype=np.int64)
-        # A failure, which a sampler that draws weightless points may give, counts as x losing every draw.
-        wins[asked] = np.maximum(self.trial.oracle.pcond_batch(x[asked], y[asked], flips[asked]), 0)
+        wins[asked] = self.trial.oracle.pcond_batch(x[asked], y[asked], flips[asked])
+        if (wins == FAILED).any():
+            row = np.argmax(wins == FAILED)
+            raise self._weightless(int(x[row]), int(y[row]))
         return thinned(wins, flips * asked, self.x_weight[coins], self.y_weight[coins], self.trial.rng)
+
+    def _weightless(self, x: int, y: int) -> Refuted:
+        """Only a sampler whose plain and conditional draws disagree can come to this."""
+        names = self.trial.name(x, y)
+        text = f"{names[0]} was drawn, yet its pair with {names[1]} has no mass"
+        return Refuted(Witness(text, {"kind": "empty", "pair": [x, y]}))
 
     def witness(self, coin: int, wins: list[int], flips: int) -> Witness:
         """Told from the side of the point that did better than it should."""

@@ -4,6 +4,8 @@ It goes to HiGHS directly: importing scipy.optimize takes longer than the planni
 bounds added here are solved from the last basis.
 """
 
+from typing import NamedTuple
+
 import highspy
 import numpy as np
 
@@ -15,10 +17,26 @@ _INFINITY = highspy.kHighsInf
 _NEGLIGIBLE = 1e-8
 
 
+class Unsolved(CondlabError):
+    """The planner failed. No run is ever made on a plan that is not certified."""
+
+    def __init__(self, cause: str) -> None:
+        super().__init__(f"The planner found no plan: {cause}. Try a nearby epsilon or delta.")
+
+
+class Solution(NamedTuple):
+    """The program's n, b and a, and a figure in proportion to their cost."""
+
+    coins: Floats
+    weights: Floats
+    offset: float
+    cost: float
+
+
 class Program:
     """Minimise prices·n, subject to risks·n ≤ 1, a + Σb ≥ `need`, a ≤ 0, b ≥ 0 and the rows from `cover`."""
 
-    def __init__(self, prices: Floats, risks: Floats, bounds: int, need: float) -> None:
+    def __init__(self, prices: Floats, bounds: int, need: float, risks: Floats | None = None) -> None:
         self._rungs = len(prices)
         width = self._rungs + bounds + 1
         self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
@@ -30,27 +48,25 @@ class Program:
         self._highs.addVars(width, lower, upper)
         scaled = prices / np.sqrt(prices.min() * prices.max())
         self._highs.changeColsCost(self._rungs, np.arange(self._rungs, dtype=np.int32), scaled)
-        self._at_least(np.append(-risks, np.zeros(bounds + 1))[None], -1)
+        if risks is not None:
+            self._at_least(np.append(-risks, np.zeros(bounds + 1))[None], -1)
         self._at_least(np.append(np.zeros(self._rungs), np.ones(bounds + 1))[None], need)
 
     def cover(self, power: Floats, worth: Floats) -> None:
         """Require n·power ≥ a + b·worth in each column of these two."""
         self._at_least(np.vstack([power, -worth, -np.ones(power.shape[1])]).T, 0)
 
-    def raise_floor(self, rung: int, coins: int) -> None:
-        self._highs.changeColBounds(rung, coins, _INFINITY)
-
     def fix(self, rung: int, coins: int) -> None:
         self._highs.changeColBounds(rung, coins, coins)
 
-    def solve(self) -> tuple[Floats, Floats, float]:
-        """The best (n, b, a)."""
+    def solve(self) -> Solution:
         self._highs.run()
         status = self._highs.getModelStatus()
         if status != highspy.HighsModelStatus.kOptimal:
-            raise CondlabError(f"The planner found no plan ({status.name}). Try a nearby epsilon or delta.")
+            raise Unsolved(f"its solver answered {status.name}")
         values = np.array(self._highs.getSolution().col_value)
-        return np.maximum(values[: self._rungs], 0), np.maximum(values[self._rungs : -1], 0), values[-1]
+        coins, weights = np.split(np.maximum(values[:-1], 0), [self._rungs])
+        return Solution(coins, weights, float(values[-1]), self._highs.getObjectiveValue())
 
     def _at_least(self, matrix: Floats, bound: float) -> None:
         count = len(matrix)

@@ -10,7 +10,7 @@ from condlab.testers.lean.models import CoinModel
 
 @dataclass(frozen=True)
 class Look:
-    """`flips` fresh flips, and a sign test that a fair coin passes in a given direction with chance `level`."""
+    """Fresh flips, and a sign test that a fair coin passes in a given direction with chance `level`."""
 
     flips: int
     level: float

@@ -17,7 +17,9 @@ _UNEVEN_SKEW = 1 / 3
 
 def design(task: Task) -> Design[AuditPlan | None]:
     skew = 0 if task.size.bit_count() == 1 else _UNEVEN_SKEW
-    return audit_design(task, SplitModel(task.epsilon, levels(task.size), skew))
+    # Nothing is further from uniform than a single point is, and a plan against nothing would ask nothing.
+    epsilon = min(task.epsilon, 1 - 1 / task.size)
+    return audit_design(task, SplitModel(epsilon, levels(task.size), skew))
 
 
 def uniformity(trial: Trial, plan: AuditPlan | None) -> Witness | None:
