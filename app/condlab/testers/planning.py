@@ -15,6 +15,8 @@ from condlab.testers import registry
 from condlab.testers.base import Constants, Plan, Task, Tester
 
 Target: TypeAlias = DistributionLike
+Offers: TypeAlias = list[tuple[str, ...]]
+"""For each oracle, the models that it offers."""
 
 # The reverse question is answered on this grid of thousandths.
 _EPSILONS = range(5, 901)
@@ -39,10 +41,10 @@ def plan(
     if (epsilon is None) == (budget is None):
         raise InvalidInput("Give either epsilon or budget: the plan works out the other.", field="epsilon")
     task = checked_task(tester, size, 0.5 if epsilon is None else epsilon, delta, target, constants)
-    testers = candidates(tester, [as_kinds(oracles)])
+    offers: Offers = [as_kinds(oracles)]
     if budget is None:
-        return cheapest(testers, task)
-    return _finest(testers, task, as_int(budget, "budget"))
+        return cheapest(tester, offers, task)
+    return _finest(tester, offers, task, as_int(budget, "budget"))
 
 
 def checked_task(
@@ -79,31 +81,14 @@ def checked_task(
     return Task(int(size), float(epsilon), float(delta), known, constants or "calibrated")
 
 
-def candidates(name: str, offers: list[tuple[str, ...]]) -> list[Tester[Any]]:
-    """The testers that `name` stands for and that every one of the oracles permits."""
-    if name in registry.PROBLEMS:
-        # The paper's testers are for study, and run only when named.
-        named = [registry.find(each) for each in registry.NAMES if each.startswith(f"{name}-")]
-    else:
-        named = [registry.find(name)]
-    usable = [tester for tester in named if all(permits(kinds, tester.oracle) for kinds in offers)]
-    if not usable:
-        needed = " or ".join(tester.oracle for tester in named)
-        offered = " and ".join(", ".join(kinds) for kinds in dict.fromkeys(offers))
-        raise OracleNotAllowed(
-            f"{name} needs {needed} queries, and the oracle offers {offered}. Choose another tester, "
-            "or open a session with that oracle.",
-            requested=named[0].oracle,
-            oracles=list(offers[0]),
-        )
-    return usable
-
-
-def cheapest(testers: list[Tester[Any]], task: Task, budget: int | None = None) -> Plan:
+def cheapest(name: str, offers: Offers, task: Task, budget: int | None = None) -> Plan:
     """The plan of least mean cost, preferring those that can run and are sure to fit in `budget`."""
     plans: list[Plan] = []
     refusals: list[InvalidInput] = []
-    for tester in testers:
+    for tester in _candidates(name, offers):
+        # The paper's cost far more, and come last: they matter only where no other tester can run.
+        if tester.has_constants and any(plan.obstacle is None for plan in plans):
+            break
         try:
             plans.append(_plan(tester, task))
         except InvalidInput as refusal:
@@ -112,6 +97,25 @@ def cheapest(testers: list[Tester[Any]], task: Task, budget: int | None = None) 
         raise refusals[0]
     room = math.inf if budget is None else budget
     return min(plans, key=lambda one: (one.obstacle is not None, one.max_queries > room, one.mean_queries))
+
+
+def _candidates(name: str, offers: Offers) -> list[Tester[Any]]:
+    """The testers that `name` stands for and that every one of the oracles permits."""
+    names = (
+        [each for each in registry.NAMES if name in each.split("-")] if name in registry.PROBLEMS else [name]
+    )
+    named = [registry.find(each) for each in names]
+    usable = [tester for tester in named if all(permits(kinds, tester.oracle) for kinds in offers)]
+    if not usable:
+        needed = " or ".join(dict.fromkeys(tester.oracle for tester in named))
+        offered = " and ".join(", ".join(kinds) for kinds in dict.fromkeys(offers))
+        raise OracleNotAllowed(
+            f"{name} needs {needed} queries, and the oracle offers {offered}. Choose another tester, "
+            "or open a session with that oracle.",
+            requested=named[0].oracle,
+            oracles=list(offers[0]),
+        )
+    return usable
 
 
 def _plan(tester: Tester[Any], task: Task) -> Plan:
@@ -136,11 +140,11 @@ def _plan(tester: Tester[Any], task: Task) -> Plan:
     )
 
 
-def _finest(testers: list[Tester[Any]], task: Task, budget: int) -> Plan:
+def _finest(name: str, offers: Offers, task: Task, budget: int) -> Plan:
     """Bisect on ε. The plan returned fits, and the one a thousandth finer does not."""
 
     def at(thousandths: int) -> Plan:
-        return cheapest(testers, replace(task, epsilon=thousandths / 1000), budget)
+        return cheapest(name, offers, replace(task, epsilon=thousandths / 1000), budget)
 
     def fits(candidate: Plan) -> bool:
         return candidate.obstacle is None and candidate.max_queries <= budget

@@ -15,7 +15,7 @@ from condlab.oracles.kinds import Kind
 from condlab.oracles.queries import Answer, Query
 from condlab.testers import registry
 from condlab.testers.base import Constants, Finding, Plan, Task, Trial
-from condlab.testers.planning import Target, candidates, cheapest, checked_task
+from condlab.testers.planning import Target, cheapest, checked_task
 from condlab.testers.result import Estimate, Result, Verdict, Witness
 
 Progress: TypeAlias = Callable[[int, Plan], None]
@@ -111,7 +111,7 @@ def prepare(
             field="sessions",
         )
     task = checked_task(tester, oracles[0].size, epsilon, delta, target, constants)
-    plan = cheapest(candidates(tester, [oracle.oracles for oracle in oracles]), task, _room(oracles))
+    plan = cheapest(tester, [oracle.oracles for oracle in oracles], task, _room(oracles))
     if plan.obstacle is not None:
         raise LimitExceeded(plan.obstacle, field="tester")
     return task, plan

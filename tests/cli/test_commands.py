@@ -1,0 +1,104 @@
+"""The command line, run in this process through its real entry point."""
+
+import json
+import socket
+import sys
+
+import pytest
+
+from condlab.cli import main
+from tests.support.servers import ADMIN_TOKEN, unique
+
+UNIFORM = '{"family": "uniform", "size": 1099511627776}'
+SURE = ("--epsilon", "0.3", "--delta", "1e-6")
+
+
+@pytest.fixture
+def condlab(server, monkeypatch, capfd, tmp_path):
+    monkeypatch.setenv("CONDLAB_URL", server.url)
+    monkeypatch.setenv("CONDLAB_TOKEN", ADMIN_TOKEN)
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "die.csv").write_text("face,fair,loaded\n[red]one,1,1\ntwo,1,1\nsix,1,18\n")
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["condlab", *arguments])
+        with pytest.raises(SystemExit) as exit_:
+            main()
+        return (exit_.value.code, *capfd.readouterr())
+
+    return run
+
+
+def test_upload_list_test_and_export(condlab, tmp_path):
+    name = unique("die")
+    assert condlab("upload", name, "die.csv", "--column", "loaded", "--oracles", "pcond")[0] == 0
+    assert name in condlab("list")[1]
+    status, out, _ = condlab("test", "uniformity-pcond", name, *SURE, "--json")
+    result = json.loads(out)
+    assert (status, result["verdict"]) == (1, "reject")
+    [session] = [
+        each for each in json.loads(condlab("sessions", "--json")[1]) if each["id"] in result["sessions"]
+    ]
+    assert session["spent"] == result["queries"]
+    assert condlab("export", session["id"], "log.csv")[0] == 0
+    assert len((tmp_path / "log.csv").read_text().splitlines()) == session["entries"] + 1
+    assert condlab("archive", name)[0] == 0
+    assert name not in condlab("list")[1]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "words"),
+    [
+        (("uniformity", "die.csv", "--column", "fair"), 0, "accept"),
+        (("uniformity", "die.csv", "--column", "loaded"), 1, "reject"),
+        (("identity", "die.csv", "--target", "die.csv", "--column", "loaded"), 0, "accept"),
+        (("equality-icond", UNIFORM, UNIFORM), 0, "accept"),
+        (("distance", "die.csv", "--column", "loaded"), 0, "distance 0."),
+        (("uniformity-pcond", UNIFORM, "--budget", "10"), 3, "warning:"),
+        (("uniformity", "die.csv"), 2, "loaded"),
+        (("uniformity", "dye.csv"), 2, "no file 'dye.csv'"),
+        (("uniformity", "{oops"), 2, "not valid JSON"),
+        (("uniformty", UNIFORM), 2, "Did you mean"),
+        (("equality", UNIFORM), 2, "two oracles"),
+        (("uniformity", UNIFORM, "--colour"), 2, "colour"),
+    ],
+)
+def test_the_exit_status_tells_the_outcome(condlab, arguments, status, words):
+    found, out, err = condlab("test", *arguments, *SURE)
+    assert (found, words in out + err) == (status, True), out + err
+
+
+def test_a_mistake_opens_no_session_and_is_json_too(condlab, server):
+    name = server.host(json.loads(UNIFORM), oracles=["icond"])
+    status, out, _ = condlab("test", "uniformity-pcond", name, "--json")
+    assert (status, json.loads(out)["error"]["code"]) == (2, "oracle_not_allowed")
+    assert name not in condlab("sessions")[1]
+
+
+def test_plan_and_testers(condlab):
+    proof = json.loads(
+        condlab("plan", "crs-equality-pcond", "--size", "1000", "--constants", "proof", "--json")[1]
+    )
+    assert proof["max_queries"] > 2**64
+    assert "at most" in condlab("plan", "uniformity-pcond", "--size", "1000")[1]
+    assert len(json.loads(condlab("testers", "--json")[1])) == 16
+
+
+def test_users(condlab):
+    name = unique("[bold]Ada")
+    token = condlab("users", "add", name, "--role", "instructor")[1].strip()
+    assert name in condlab("users", "list")[1]
+    assert condlab("upload", unique("hers"), UNIFORM, "--token", token)[0] == 0
+    assert condlab("users", "revoke", name)[0] == 0
+    assert condlab("list", "--token", token)[0] == 2
+    assert condlab("list", "--token", condlab("users", "token", name)[1].strip())[0] == 0
+    assert condlab("users", "remove", name)[0] == 0
+    assert name not in condlab("users", "list")[1]
+
+
+@pytest.mark.parametrize("verb", ["serve", "demo"])
+def test_a_busy_port_is_named(condlab, verb, monkeypatch, tmp_path):
+    monkeypatch.setenv("CONDLAB_DATA_DIR", str(tmp_path))
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        status, _, err = condlab(verb, "--port", str(taken.getsockname()[1]))
+    assert (status, "--port" in err) == (2, True)
