@@ -33,6 +33,7 @@ MAX_ROSTER_ROWS = 5000
 MAX_ROSTER_CELL_CHARS = 254  # the longest e-mail address
 # Parsed JSON takes memory by the value, not by the byte: `[],` is 3 bytes and becomes 64.
 MAX_JSON_CONTAINERS = 1_500_000
+MAX_JSON_FIELDS = 1000
 MAX_BODY_SECONDS = 600
 
 MAX_TOKENS = 100
@@ -41,6 +42,18 @@ MAX_PLAYER_LOG_BYTES = 32 * 2**20
 MAX_CACHE_BYTES = 400 * 2**20
 PLAYER_REQUESTS_PER_SECOND = 20
 PLAYER_BURST = 200
+
+MAX_JOB_SECONDS = 600
+MAX_JOB_BYTES = 2**30
+MAX_OPEN_JOBS = 20
+MAX_OPEN_STUDIES = 3
+MAX_STUDY_CELLS = 500
+MAX_STUDY_RUNS = 100_000
+
+MAX_ROUNDS = 20
+MAX_PLAYERS = 2000
+MAX_SKETCH_BINS = 1024
+MAX_WRONG_CODES = 10
 
 
 def require(value: int, limit: int, what: str, cure: str, field: str | None = None) -> None:

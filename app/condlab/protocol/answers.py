@@ -56,7 +56,7 @@ def encode_answer(query: Query, answer: Answer) -> dict[str, Any]:
             return {"failed": True, "wins": np.where(failed, np.array(None), answer.values)}
         return {"failed": False, "wins": answer.values}
     if query.reply == "histogram":
-        points = [] if answer.points is None else answer.points
+        points = answer.values if answer.points is None else answer.points
         return {"failed": answer.failed, "histogram": {"points": points, "counts": answer.values}}
     return {"failed": answer.failed, query.reply: answer.values}
 

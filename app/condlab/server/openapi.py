@@ -6,6 +6,7 @@ from typing import Any
 from fastapi import FastAPI, Response
 from fastapi.responses import HTMLResponse
 from fastapi.staticfiles import StaticFiles
+from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
 from condlab.protocol.base import Problem
@@ -61,7 +62,7 @@ def add_documentation(app: FastAPI) -> None:
 def _complete(document: dict[str, Any]) -> dict[str, Any]:
     """Add what FastAPI cannot see: the token, problem documents, and bodies that routes read directly."""
     components = document["components"]
-    models = [Problem, *BODIES.values()]
+    models: list[type[BaseModel]] = [Problem, *BODIES.values()]
     _, ours = models_json_schema([(model, "validation") for model in models], ref_template=SCHEMA_REF)
     components["schemas"].update(ours["$defs"])
     for unused in ("HTTPValidationError", "ValidationError"):

@@ -30,7 +30,7 @@ class Ticket:
         self._lined_up = self._admitted = False
 
     async def line_up(self, holder: str) -> None:
-        """Wait for the user's earlier heavy requests. A slow upload holds only this, so delays no one else."""
+        """Wait for the same user's earlier heavy requests. A slow upload holds nothing but this."""
         if not self._lined_up:
             await self._held.enter_async_context(self._lines.setdefault(holder, asyncio.Lock()))
             self._lined_up = True
