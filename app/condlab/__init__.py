@@ -4,7 +4,6 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from condlab.assertions import assert_distributed_as, assert_same, assert_uniform
-from condlab.client import Client, Session
 from condlab.distributions import Distribution, distance, distribution
 from condlab.errors import (
     BadAnswer,
@@ -57,6 +56,7 @@ from condlab.testers.result import Result, Verdict, Witness
 from condlab.testers.running import run
 
 if TYPE_CHECKING:
+    from condlab.client import Client, Session
     from condlab.distributions.files import read_weights
     from condlab.testers.paper.approx_eval import approx_eval
     from condlab.testers.paper.binary_descent import binary_descent
@@ -129,8 +129,10 @@ __all__ = [
     "uniformity_samp",
 ]
 
-# These load on first use, which keeps scipy and the file readers out of `import condlab`.
+# These load on first use, which keeps scipy, the wire models and the file readers out of `import condlab`.
 _ON_USE = {
+    "Client": "condlab.client",
+    "Session": "condlab.client",
     "read_weights": "condlab.distributions.files",
     "approx_eval": "condlab.testers.paper.approx_eval",
     "binary_descent": "condlab.testers.paper.binary_descent",
