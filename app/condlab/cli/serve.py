@@ -17,11 +17,12 @@ def serve(
     host: Host = "127.0.0.1",
     port: Port = 8000,
     workers: Annotated[int, typer.Option(min=1, help="The number of API processes.")] = 1,
+    worker: Annotated[bool, typer.Option(help="Run jobs and studies here too.")] = True,
 ) -> None:
-    """Migrate the database and serve."""
+    """Migrate the database and serve, with a job worker beside the API."""
     from condlab.server.serving import serve
 
-    serve(host, port, workers)
+    serve(host, port, workers, with_worker=worker)
 
 
 @commands.command()

@@ -3,19 +3,18 @@
 import json
 import warnings
 from dataclasses import fields
-from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import typer
 
 from condlab import limits
-from condlab.cli.options import AsJson, Delta, Token, Url, inline_spec, reading_flags
+from condlab.cli.jobs import follow, say_submitted
+from condlab.cli.options import AsJson, Delta, Token, Url, reading_flags
 from condlab.cli.output import say, say_json, say_result, say_table
+from condlab.cli.sources import Constants, is_local, local_distribution
 from condlab.client import Client, Session
 from condlab.client.progress import progress_bar
-from condlab.distributions import Distribution, distribution
-from condlab.distributions.files import read_weights
-from condlab.errors import NotFound, Unauthorized, Unavailable
+from condlab.errors import InvalidInput, NotFound, Unauthorized, Unavailable
 from condlab.oracles.base import Oracle
 from condlab.oracles.local import LocalOracle
 from condlab.oracles.queries import Answer, Query
@@ -29,7 +28,6 @@ Tester = Annotated[
     typer.Argument(help="A tester's name, or uniformity, identity, equality or distance for the cheapest."),
 ]
 Target = Annotated[str | None, typer.Option(help="For identity: a file of weights, or a spec as JSON.")]
-Constants = Annotated[Literal["calibrated", "proof"] | None, typer.Option(help="For the crs-* testers.")]
 _EPSILON = "The total variation distance to detect."
 
 
@@ -48,6 +46,10 @@ def run_tester(
     ] = None,
     seed: Annotated[int | None, typer.Option(min=0, help="Makes a local run repeatable.")] = None,
     constants: Constants = None,
+    hosted: Annotated[bool, typer.Option("--hosted", help="Run it on the server, as a job.")] = False,
+    wait: Annotated[
+        bool, typer.Option(help="With --hosted, --no-wait prints the job's id and returns.")
+    ] = True,
     as_json: AsJson = False,
     url: Url = None,
     token: Token = None,
@@ -55,9 +57,10 @@ def run_tester(
     reading: dict[str, Any],
 ) -> None:
     """Run a tester. Exits with 0 on accept or an estimate, 1 on reject, 2 on an error, 3 if inconclusive."""
+    _require_hostable(sources, hosted, wait)
     lab = Client(url, token)
     question: dict[str, Any] = {"epsilon": epsilon, "delta": delta, "constants": constants}
-    question["target"] = None if target is None else _local(target, reading)
+    question["target"] = None if target is None else local_distribution(target, reading)
     oracles = [
         _source(lab, source, reading, budget, None if seed is None else 2 * seed + k)
         for k, source in enumerate(sources)
@@ -70,6 +73,14 @@ def run_tester(
         else each
         for each in oracles
     ]
+    opened = [each.id for each in oracles if isinstance(each, Session)]
+    if hosted:
+        job = lab.submit(plan.tester, *opened, **question, seed=seed)
+        if job.view.warning:
+            say(f"warning: {job.view.warning}", aside=True)
+        if not wait:
+            return say_submitted(job.view, as_json)
+        raise typer.Exit(follow(job, as_json))
     with warnings.catch_warnings(), progress_bar(f"{plan.tester} queries") as update:
         warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}", aside=True)
         result = running.run(
@@ -79,7 +90,6 @@ def run_tester(
             seed=seed,
             progress=lambda spent, _: update(spent, plan.mean_queries),
         )
-    opened = [each.id for each in oracles if isinstance(each, Session)]
     raise typer.Exit(say_result(result, as_json, sessions=opened))
 
 
@@ -104,7 +114,7 @@ def plan(
         epsilon=0.1 if epsilon is None and budget is None else epsilon,
         delta=delta,
         budget=budget,
-        target=None if target is None else _local(target, {}),
+        target=None if target is None else local_distribution(target, {}),
         constants=constants,
         oracles=oracles.split(","),
     )
@@ -138,19 +148,24 @@ class _Unopened(Oracle):
         raise RuntimeError("A session must be opened first.")
 
 
+def _require_hostable(sources: list[str], hosted: bool, wait: bool) -> None:
+    if not (hosted or wait):
+        raise InvalidInput("--no-wait goes with --hosted.", field="wait")
+    if hosted and any(is_local(source) for source in sources):
+        raise InvalidInput(
+            "--hosted tests distributions that the server hosts. Upload the file or spec, and give its name.",
+            field="sources",
+        )
+
+
 def _source(
     lab: Client, source: str, reading: dict[str, Any], budget: int | None, seed: int | None
 ) -> Oracle:
-    if inline_spec(source) is not None or "/" in source or Path(source).is_file():
-        return LocalOracle(_local(source, reading), seed=seed, budget=budget)
+    if is_local(source):
+        return LocalOracle(local_distribution(source, reading), seed=seed, budget=budget)
     try:
         return _Unopened(lab, source, budget)
     except (NotFound, Unauthorized, Unavailable) as error:
         raise type(error)(
             f"There is no file {source!r} here, so it was looked for on the server. {error}"
         ) from None
-
-
-def _local(source: str, reading: dict[str, Any]) -> Distribution:
-    spec = inline_spec(source)
-    return read_weights(source, **reading) if spec is None else distribution(spec)

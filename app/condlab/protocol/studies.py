@@ -45,7 +45,7 @@ class NewStudy(Body):
     title: Text | None = None
     testers: Annotated[list[TesterName], _AXIS] = Field(min_length=1)
     distributions: Annotated[list[Source], _AXIS] = Field([], description="Names that you own, or specs.")
-    families: Annotated[list[Family], _AXIS] = []
+    families: Annotated[list[Family], _AXIS] = Field([], description="Each is taken at every ε.")
     epsilons: Annotated[list[Fraction], _AXIS] = Field(min_length=1)
     repetitions: Annotated[int, Field(strict=True, ge=1, le=limits.MAX_STUDY_RUNS), WHOLE] = 100
     delta: Fraction = 0.05
@@ -61,6 +61,7 @@ class Cell(View):
     """One tester on one distribution at one ε. Its figures cover the runs made so far."""
 
     tester: str
+    chosen: str | None = Field(description="The tester that ran, which matters where a problem was named.")
     distribution: str
     size: int
     epsilon: float

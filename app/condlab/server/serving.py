@@ -1,20 +1,34 @@
-"""Running the service on uvicorn."""
+"""Running the service on uvicorn, with a worker beside it."""
 
+import multiprocessing
+import os
+import signal
 import socket
 import sys
+from contextlib import ExitStack
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING
 
 import uvicorn
 
 from condlab.errors import Unavailable
-from condlab.server.settings import Settings
+from condlab.server import logs
+from condlab.server.settings import SHARED_METRICS, Settings
 from condlab.server.startup import prepare_database
+from condlab.server.stopping import LEAVING_SECONDS, hear_signals, stop_after
+from condlab.server.supervisor import worker_beside
 
-_GRACE_SECONDS = 10
+if TYPE_CHECKING:
+    from fastapi import FastAPI
+
+# uvicorn replaces an API process that is silent for this long, and on a busy machine a start is slow.
+_STARTING_SECONDS = 60
 
 
-def serve(host: str, port: int, workers: int = 1) -> None:
+def serve(host: str, port: int, workers: int = 1, *, with_worker: bool = True) -> None:
     """Serve until a signal. What often goes wrong is tried first, for a plain message."""
     settings = Settings.load()
+    logs.configure(settings)
     require_free_port(host, port)
     prepare_database(settings)
     settings.resolve_admin_token()
@@ -22,17 +36,39 @@ def serve(host: str, port: int, workers: int = 1) -> None:
         f"condlab is starting at {address(host, port)}; `condlab token` prints the admin's token.",
         file=sys.stderr,
     )
-    uvicorn.run(
-        "condlab.server.app:create_app",
-        factory=True,
-        host=host,
-        port=port,
-        workers=workers,
-        access_log=False,
-        server_header=False,
-        timeout_keep_alive=30,
-        timeout_graceful_shutdown=_GRACE_SECONDS,
-    )
+    # uvicorn raises the signal again once it has stopped, which would end this process before its worker.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    with ExitStack() as stack:
+        if with_worker and os.name == "posix":
+            stack.enter_context(worker_beside(settings.grace_seconds + LEAVING_SECONDS))
+        if workers > 1:
+            os.environ[SHARED_METRICS] = stack.enter_context(TemporaryDirectory(prefix="condlab-metrics-"))
+        uvicorn.run(
+            f"{__name__}:{served_app.__name__}",
+            factory=True,
+            host=host,
+            port=port,
+            workers=workers,
+            log_config=None,
+            access_log=False,
+            server_header=False,
+            timeout_keep_alive=30,
+            timeout_graceful_shutdown=settings.grace_seconds,
+            timeout_worker_healthcheck=_STARTING_SECONDS,
+        )
+
+
+def served_app() -> "FastAPI":
+    """The app of one API process. uvicorn calls this with its own signal handlers in place."""
+    # Imported on use: with several API processes, their parent has no need of it.
+    from condlab.server.app import create_app
+
+    settings = Settings.load()
+    logs.configure(settings)
+    hear_signals()
+    if (parent := multiprocessing.parent_process()) is not None:
+        stop_after(parent.join)
+    return create_app(settings)
 
 
 def address(host: str, port: int) -> str:

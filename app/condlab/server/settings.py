@@ -2,6 +2,7 @@
 
 import secrets
 from pathlib import Path
+from typing import Literal
 
 from filelock import FileLock
 from platformdirs import user_data_path
@@ -13,6 +14,10 @@ from sqlalchemy.exc import ArgumentError
 from condlab import limits
 from condlab.errors import InvalidInput
 
+ADMIN_TOKEN_FILE = "admin-token"
+# prometheus_client's own variable: the folder where several processes keep their counts.
+SHARED_METRICS = "PROMETHEUS_MULTIPROC_DIR"
+
 
 class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="CONDLAB_", env_ignore_empty=True)
@@ -22,6 +27,15 @@ class Settings(BaseSettings):
     admin_token: SecretStr | None = None
     cache_bytes: int = Field(limits.MAX_CACHE_BYTES, ge=2**20)
     log_bytes: int = Field(limits.MAX_LOG_BYTES, ge=1)
+    job_seconds: float = Field(limits.MAX_JOB_SECONDS, gt=0)
+    job_bytes: int = Field(limits.MAX_JOB_BYTES, ge=16 * 2**20, le=2**50)
+    open_jobs: int = Field(limits.MAX_OPEN_JOBS, ge=0)
+    open_studies: int = Field(limits.MAX_OPEN_STUDIES, ge=0)
+    job_slots: int = Field(4, ge=1, le=256)
+    worker_timeout: float = Field(15, ge=1, le=3600)
+    grace_seconds: int = Field(5, ge=0, le=3600)
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+    access_log: bool = False
 
     @classmethod
     def load(cls) -> "Settings":
@@ -59,7 +73,7 @@ class Settings(BaseSettings):
         """The configured token, or the one kept in the data folder, generated on first use."""
         if self.admin_token is not None:
             return self.admin_token.get_secret_value().strip()
-        path = self.folder() / "admin-token"
+        path = self.folder() / ADMIN_TOKEN_FILE
         with FileLock(path.with_suffix(".lock")):
             path.touch(mode=0o600)
             if not path.read_text().strip():

@@ -1,0 +1,269 @@
+"""`jobs` and `study`."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from condlab.cli.options import AsJson, Delta, Token, Url, inline_spec
+from condlab.cli.output import say, say_json, say_result, say_table
+from condlab.cli.sources import Constants, is_local, local_distribution
+from condlab.client import Client
+from condlab.client.jobs import Job, Source
+from condlab.client.studies import Study, saved_format
+from condlab.errors import InvalidInput
+from condlab.protocol.jobs import WorkView
+from condlab.protocol.studies import Cell
+
+commands = typer.Typer()
+_jobs = typer.Typer(help="Your hosted jobs. `test --hosted` submits one.", invoke_without_command=True)
+_study = typer.Typer(help="Measure testers' error rates and costs on the server.", no_args_is_help=True)
+commands.add_typer(_jobs, name="jobs")
+commands.add_typer(_study, name="study")
+
+Id = Annotated[str, typer.Argument(metavar="ID")]
+Timeout = Annotated[float | None, typer.Option(min=0, help="Give up waiting after so many seconds.")]
+Out = Annotated[
+    list[Path] | None,
+    typer.Option("--out", "-o", help="Save to a .csv, .json, .svg or .png file; repeatable."),
+]
+_INTERRUPTED = 130
+
+
+@_jobs.callback()
+def _list_by_default(
+    context: typer.Context, as_json: AsJson = False, url: Url = None, token: Token = None
+) -> None:
+    if context.invoked_subcommand is None:
+        list_jobs(as_json, url, token)
+    else:
+        given = {"as_json": as_json, "url": url, "token": token}
+        context.default_map = {context.invoked_subcommand: given}
+
+
+@_jobs.command("list")
+def list_jobs(as_json: AsJson = False, url: Url = None, token: Token = None) -> None:
+    """List your jobs, newest first."""
+    views = [job.view for job in Client(url, token).jobs()]
+    if as_json:
+        return say_json(views)
+    rows = (
+        (job.id, _when(job), job.tester, job.status, job.progress.done, job.result and job.result.verdict)
+        for job in views
+    )
+    return say_table(("id", "submitted", "tester", "status", "queries", "verdict"), rows)
+
+
+@_jobs.command("show")
+def show_job(job_id: Id, as_json: AsJson = False, url: Url = None, token: Token = None) -> None:
+    """Show a job as it stands."""
+    _say_job(Client(url, token).job(job_id), as_json)
+
+
+@_jobs.command("wait")
+def wait_for_job(
+    job_id: Id, timeout: Timeout = None, as_json: AsJson = False, url: Url = None, token: Token = None
+) -> None:
+    """Wait for a job's result. The exit status is that of `test`."""
+    raise typer.Exit(follow(Client(url, token).job(job_id), as_json, timeout))
+
+
+@_jobs.command("cancel")
+def cancel_job(job_id: Id, as_json: AsJson = False, url: Url = None, token: Token = None) -> None:
+    """Stop a job. What it has spent stays spent."""
+    _say_job(Client(url, token).job(job_id).cancel(), as_json)
+
+
+@_study.command("run")
+def run_study(
+    tester: Annotated[list[str], typer.Option("--tester", "-t", help="Repeat it, or use commas.")],
+    epsilon: Annotated[list[str], typer.Option("--epsilon", "-e", help="Repeat it, or use commas.")],
+    distribution: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--distribution", "-d", help="A hosted name that you own, a file or a spec; repeatable."
+        ),
+    ] = None,
+    family: Annotated[
+        list[str] | None,
+        typer.Option("--family", "-f", help="Such as paired:4096, taken at each ε; repeatable."),
+    ] = None,
+    repetitions: Annotated[int, typer.Option("--repetitions", "-r")] = 100,
+    delta: Delta = 0.05,
+    target: Annotated[
+        str | None, typer.Option(help="For identity and equality; by default, uniform.")
+    ] = None,
+    budget: Annotated[int | None, typer.Option(help="For each oracle of each run.")] = None,
+    constants: Constants = None,
+    seed: Annotated[int | None, typer.Option(help="Makes the figures repeatable.")] = None,
+    title: str | None = None,
+    out: Out = None,
+    wait: Annotated[bool, typer.Option(help="--no-wait prints the study's id and returns.")] = True,
+    as_json: AsJson = False,
+    url: Url = None,
+    token: Token = None,
+) -> None:
+    """Run each tester on each distribution at each ε, many times."""
+    _require_savable(out)
+    if out and not wait:
+        raise InvalidInput(
+            "--out needs the results. Save them later with `study wait ID --out`.", field="out"
+        )
+    study = Client(url, token).submit_study(
+        _split(tester),
+        [_source(each) for each in distribution or ()],
+        families=[_family(each) for each in family or ()],
+        epsilons=[_number(each) for each in _split(epsilon)],
+        repetitions=repetitions,
+        delta=delta,
+        target=None if target is None else _source(target),
+        budget=budget,
+        constants=constants,
+        seed=seed,
+        title=title,
+    )
+    if wait:
+        wait_for_study(study.id, None, out, as_json, url, token)
+    else:
+        say_submitted(study.view, as_json)
+
+
+@_study.command("list")
+def list_studies(as_json: AsJson = False, url: Url = None, token: Token = None) -> None:
+    """List your studies, newest first."""
+    found = Client(url, token).studies()
+    if as_json:
+        return say_json(found)
+    rows = (
+        (one.id, _when(one), one.status, one.progress.done, one.progress.total, one.title) for one in found
+    )
+    return say_table(("id", "submitted", "status", "runs", "of", "title"), rows)
+
+
+@_study.command("show")
+def show_study(
+    study_id: Id, out: Out = None, as_json: AsJson = False, url: Url = None, token: Token = None
+) -> None:
+    """Show, or save, a study's figures so far."""
+    _require_savable(out)
+    _say_study(Client(url, token).study(study_id), as_json, out)
+
+
+@_study.command("wait")
+def wait_for_study(
+    study_id: Id,
+    timeout: Timeout = None,
+    out: Out = None,
+    as_json: AsJson = False,
+    url: Url = None,
+    token: Token = None,
+) -> None:
+    """Wait for a study, then show it."""
+    _require_savable(out)
+    study = Client(url, token).study(study_id)
+    with _left_running("study", study_id):
+        study.wait(timeout)
+    _say_study(study, as_json, out)
+
+
+@_study.command("cancel")
+def cancel_study(study_id: Id, as_json: AsJson = False, url: Url = None, token: Token = None) -> None:
+    """Stop a study. It keeps the figures that it has."""
+    _say_study(Client(url, token).study(study_id).cancel(), as_json)
+
+
+def follow(job: Job, as_json: bool, timeout: float | None = None) -> int:
+    """Wait for the job, print its result, and return the exit status."""
+    with _left_running("jobs", job.id):
+        result = job.wait(timeout)
+    return say_result(result, as_json, sessions=job.view.sessions, job=job.id)
+
+
+def say_submitted(view: WorkView, as_json: bool) -> None:
+    if as_json:
+        say_json(view)
+    else:
+        say(view.id)
+
+
+@contextmanager
+def _left_running(command: str, work_id: str) -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        say(f"It goes on running. To stop it: condlab {command} cancel {work_id}", aside=True)
+        raise typer.Exit(_INTERRUPTED) from None
+
+
+def _say_job(job: Job, as_json: bool) -> None:
+    view = job.view
+    if as_json:
+        return say_json(view)
+    say(f"{view.id}: {view.tester}, {view.status}, {view.progress.done:,} queries")
+    if outcome := view.result or (view.error and view.error.detail):
+        say(outcome)
+    return None
+
+
+def _say_study(study: Study, as_json: bool, out: list[Path] | None = None) -> None:
+    view = study.view
+    if as_json:
+        say_json(view)
+    else:
+        runs = f"{view.progress.done:,} of {view.progress.total:,} runs"
+        say(f"{view.title or 'Study'} ({view.id}): {view.status}, {runs}")
+        header = "tester", "distribution", "ε", "runs", "rejection rate [95%]", "mean queries"
+        say_table(header, (_row(cell) for cell in view.cells))
+        for reason in dict.fromkeys([*(cell.error for cell in view.cells), view.error and view.error.detail]):
+            if reason:
+                say(reason)
+    for path in out or ():
+        study.save(path)
+
+
+def _row(cell: Cell) -> tuple[object, ...]:
+    finding = "cannot run" if cell.error else ""
+    if cell.rejection_rate is not None:
+        finding = f"{cell.rejection_rate:.3f} [{cell.rate_low:.3f}, {cell.rate_high:.3f}]"
+    elif cell.mean_estimate is not None:
+        finding = f"estimate {cell.mean_estimate:.4f}"
+    if cell.inconclusive:
+        finding += f" ({cell.inconclusive:,} inconclusive)"
+    queries = None if cell.mean_queries is None else round(cell.mean_queries)
+    return cell.tester, cell.distribution, f"{cell.epsilon:g}", cell.runs, finding, queries
+
+
+def _when(view: WorkView) -> str:
+    return f"{view.created_at.astimezone():%Y-%m-%d %H:%M}"
+
+
+def _require_savable(paths: list[Path] | None) -> None:
+    """Before the wait, which may be long."""
+    for path in paths or ():
+        saved_format(path)
+        if not path.parent.is_dir():
+            raise InvalidInput(f"There is no folder {path.parent}. Make it first.", field="out")
+
+
+def _split(values: list[str]) -> list[str]:
+    return [piece.strip() for value in values for piece in value.split(",")]
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise InvalidInput(f"--epsilon takes numbers such as 0.1, not {text!r}.", field="epsilons") from None
+
+
+def _source(text: str) -> Source:
+    return inline_spec(text) or (local_distribution(text, {}) if is_local(text) else text)
+
+
+def _family(text: str) -> dict[str, Any]:
+    family, _, size = text.partition(":")
+    if not size.isdecimal():
+        raise InvalidInput(f"--family takes NAME:SIZE, such as paired:4096, not {text!r}.", field="families")
+    return {"family": family, "size": int(size)}

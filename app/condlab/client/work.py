@@ -1,0 +1,82 @@
+"""What a job and a study on a server have in common."""
+
+import math
+import time
+from typing import ClassVar, Generic, Self, TypeVar
+
+from condlab.client.http import Http, segment
+from condlab.client.progress import progress_bar
+from condlab.errors import Unavailable
+from condlab.protocol.jobs import OPEN, JobCancelled, JobFailed, Status, WorkView
+
+_View = TypeVar("_View", bound=WorkView)
+
+_FIRST_LOOK = 0.03
+_SLOWEST_LOOK = 0.5
+# Waiting sits out a restart of the server, on top of the client's own retries.
+_OUTAGE_SECONDS = 60
+
+
+class Work(Generic[_View]):
+    """`view` is the server's latest reply; `refresh` asks again."""
+
+    _route: ClassVar[str]
+    _noun: ClassVar[str]
+
+    def __init__(self, http: Http, view: _View) -> None:
+        self.view = view
+        self.id = view.id
+        self._http = http
+        self._path = f"{self._route}/{segment(view.id)}"
+
+    @property
+    def status(self) -> Status:
+        return self.view.status
+
+    @property
+    def done(self) -> bool:
+        return self.status not in OPEN
+
+    def refresh(self) -> Self:
+        self.view = self._http.call(type(self.view), "GET", self._path)
+        return self
+
+    def cancel(self) -> Self:
+        """Stop it, unless it has ended already."""
+        self.view = self._http.call(type(self.view), "POST", f"{self._path}/cancel", repeatable=True)
+        return self
+
+    def delete(self) -> None:
+        """Have the server forget it. It must have ended."""
+        self._http.send("DELETE", self._path)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.id}: {self.status}>"
+
+    def _await_success(self, title: str, timeout: float | None, progress: bool) -> None:
+        deadline = math.inf if timeout is None else time.monotonic() + timeout
+        wait, heard = _FIRST_LOOK, time.monotonic()
+        with progress_bar(title, shown=progress) as update:
+            while not self.done:
+                update(
+                    self.view.progress.done, self.view.progress.total if self.status == "running" else None
+                )
+                time.sleep(max(0, min(wait, deadline - time.monotonic())))
+                wait = min(_SLOWEST_LOOK, 1.15 * wait)
+                try:
+                    self.refresh()
+                    heard = time.monotonic()
+                except Unavailable:
+                    if time.monotonic() > min(deadline, heard + _OUTAGE_SECONDS):
+                        raise
+                if not self.done and time.monotonic() >= deadline:
+                    hint = " Is a worker running?" if self.status == "queued" else ""
+                    raise TimeoutError(
+                        f"The {self._noun} {self.id} is still {self.status} after {timeout:g} s.{hint}"
+                    )
+        if self.status == "cancelled":
+            raise JobCancelled(f"The {self._noun} {self.id} was cancelled.", id=self.id)
+        if (error := self.view.error) is not None:
+            raise JobFailed(
+                f"The {self._noun} {self.id} failed. {error.detail}", id=self.id, cause=error.code
+            )

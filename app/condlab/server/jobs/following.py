@@ -1,0 +1,77 @@
+"""What the routes of jobs and of studies share: the queue, idempotency keys and event streams."""
+
+import asyncio
+from collections.abc import AsyncIterator, Callable
+from typing import Annotated, Any
+
+from fastapi import Depends, FastAPI, Header, Request
+from fastapi.responses import StreamingResponse
+from fastapi.sse import KEEPALIVE_COMMENT, format_sse_event
+from starlette.concurrency import run_in_threadpool
+
+from condlab.errors import CondlabError
+from condlab.protocol.jobs import OPEN, WorkView
+from condlab.server.jobs.queue import Queue
+from condlab.server.stopping import STOPPING
+
+_FIRST_LOOK = 0.05
+_SLOWEST_LOOK = 0.5
+# Proxies drop a connection that has been silent for a minute or so.
+_LOOKS_PER_PING = 30
+
+EVENTS: dict[int | str, dict[str, Any]] = {
+    200: {
+        "description": "A `progress` event at each change, then an `end` event. Their data is JSON.",
+        "content": {"text/event-stream": {"schema": {"type": "string"}}},
+    }
+}
+
+
+async def the_queue(request: Request) -> Queue:
+    queue: Queue = request.app.state.queue
+    return queue
+
+
+TheQueue = Annotated[Queue, Depends(the_queue)]
+Key = Annotated[
+    str | None,
+    Header(
+        alias="Idempotency-Key",
+        min_length=1,
+        max_length=255,
+        description="A repeat with the same key and body returns the first submission.",
+    ),
+]
+
+
+async def with_queue(app: FastAPI) -> AsyncIterator[None]:
+    app.state.queue = Queue(app.state.lab.db)
+    # An open connection is how `condlab restore` knows that the database is in use.
+    with app.state.lab.db.read() as connection:
+        connection.exec_driver_sql("SELECT count(*) FROM workers").all()
+    yield
+
+
+def event_stream(look: Callable[[], WorkView]) -> StreamingResponse:
+    """The first look is taken before the reply starts, so that a refusal has its own status."""
+    headers = {"Cache-Control": "no-store", "X-Accel-Buffering": "no"}
+    return StreamingResponse(_events(look(), look), media_type="text/event-stream", headers=headers)
+
+
+async def _events(view: WorkView, look: Callable[[], WorkView]) -> AsyncIterator[bytes]:
+    """A stream that stops before `end` is to be opened again: the server stopped, or lost its database."""
+    sent, wait, looks = None, _FIRST_LOOK, 0
+    while view.status in OPEN:
+        looks += 1
+        if view != sent:
+            yield format_sse_event(event="progress", data_str=view.model_dump_json())
+        elif looks % _LOOKS_PER_PING == 0:
+            yield KEEPALIVE_COMMENT
+        await asyncio.sleep(wait)
+        if STOPPING.is_set():
+            return
+        try:
+            sent, view, wait = view, await run_in_threadpool(look), min(_SLOWEST_LOOK, 1.2 * wait)
+        except CondlabError:
+            return
+    yield format_sse_event(event="end", data_str=view.model_dump_json())

@@ -1,0 +1,53 @@
+"""Checking, running and showing a hosted run of one tester."""
+
+import secrets
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import orjson
+from sqlalchemy import Row
+
+from condlab import limits
+from condlab.distributions.specs import build
+from condlab.errors import BudgetWarning
+from condlab.protocol import wire
+from condlab.protocol.jobs import JobView, NewJob
+from condlab.server.jobs import store
+from condlab.server.jobs.oracle import LedgerOracle
+from condlab.server.lab import Lab
+from condlab.server.users.accounts import Caller
+from condlab.testers import running
+
+
+def seed_or_fresh(seed: int | None) -> int:
+    """Fixed at submission, so that every attempt asks the same queries."""
+    return secrets.randbelow(limits.MAX_SIZE) if seed is None else seed
+
+
+def check(lab: Lab, caller: Caller, body: NewJob) -> store.Checked:
+    """Make every check of a run, and settle all that could otherwise differ between two attempts."""
+    oracles = [LedgerOracle(lab, caller, session_id) for session_id in body.sessions]
+    target = None if body.target is None else build(body.target)
+    question: dict[str, Any] = {"epsilon": body.epsilon, "delta": body.delta, "constants": body.constants}
+    _, plan = running.prepare(body.tester, oracles, target=target, **question)
+    question.update(tester=plan.tester, sessions=body.sessions, seed=seed_or_fresh(body.seed))
+    return store.Checked(
+        terms={**question, "warning": running.budget_warning(plan, oracles)},
+        inputs={**question, "target": None if target is None else target.spec},
+        runs=1,
+        total=round(min(plan.mean_queries, limits.MAX_BUDGET)),
+    )
+
+
+def run(lab: Lab, caller: Caller, job_id: str, inputs: dict[str, Any], report: Callable[[int], None]) -> Any:
+    """The result, as plain JSON values."""
+    tester, sessions = inputs.pop("tester"), inputs.pop("sessions")
+    oracles = [LedgerOracle(lab, caller, each, f"job/{job_id}/{k}") for k, each in enumerate(sessions)]
+    with warnings.catch_warnings(action="ignore", category=BudgetWarning):
+        result = running.run(tester, *oracles, **inputs, progress=lambda spent, _: report(spent))
+    return orjson.loads(wire.dumps(result.to_dict()))
+
+
+def view(row: Row[Any]) -> JobView:
+    return JobView(**store.fields(row), result=row.outcome)

@@ -1,0 +1,65 @@
+"""A session as a hosted job sees it: the caller's own view, through the ledger."""
+
+from collections.abc import Sequence
+
+import orjson
+from sqlalchemy import select
+
+from condlab.oracles.base import Oracle
+from condlab.oracles.queries import Answer, Query
+from condlab.protocol import wire
+from condlab.protocol.answers import decode_answer
+from condlab.protocol.queries import encode_query
+from condlab.protocol.sessions import SessionView
+from condlab.server.lab import Lab
+from condlab.server.sessions import records
+from condlab.server.sessions.logic import get_session
+from condlab.server.sessions.tables import log_entries
+from condlab.server.users.accounts import Caller
+
+
+class LedgerOracle(Oracle):
+    """Request k has the idempotency key `prefix/k`, so a second run repeats the first one for free."""
+
+    def __init__(self, lab: Lab, caller: Caller, session_id: str, prefix: str = "") -> None:
+        self._lab = lab
+        self._caller = caller
+        self._id = session_id
+        self._prefix = prefix
+        view = self._view()
+        self._remaining = view.remaining
+        super().__init__(view.size, view.oracles)
+
+    @property
+    def remaining(self) -> int:
+        return self._remaining
+
+    def labels(self, points: Sequence[int]) -> list[str] | None:
+        return self._lab.desk.labels(self._caller, self._id, points)
+
+    def _require_budget(self, cost: int) -> None:
+        if cost <= self._remaining:
+            return
+        # The budget is read first: whatever another run of this job has paid by then is in the log.
+        self._remaining = self._view().remaining
+        if not self._next_is_paid():
+            super()._require_budget(cost)
+
+    def _answer(self, query: Query) -> Answer:
+        route, body = encode_query(query)
+        document = orjson.loads(wire.dumps(body))
+        reply = orjson.loads(self._lab.desk.ask(self._caller, self._id, route, document, self._next_key()))
+        self._remaining = reply["remaining"]
+        return decode_answer(reply)
+
+    def _next_key(self) -> str:
+        return f"{self._prefix}/{self.round_trips}"
+
+    def _next_is_paid(self) -> bool:
+        entry = select(log_entries.c.seq).filter_by(key=records.key_digest(self._id, self._next_key()))
+        with self._lab.db.read() as connection:
+            return connection.scalar(entry) is not None
+
+    def _view(self) -> SessionView:
+        with self._lab.db.read() as connection:
+            return get_session(connection, self._caller.holder, self._id)

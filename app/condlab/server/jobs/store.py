@@ -1,0 +1,168 @@
+"""The life of a job or a study in the database. Whatever changes one locks its row first."""
+
+import hashlib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import Connection, Row, Select, case, delete, exists, func, insert, select, update
+
+from condlab.errors import Conflict, IdempotencyMismatch, NotFound
+from condlab.protocol import wire
+from condlab.protocol.base import Body
+from condlab.protocol.jobs import OPEN, Failure, Status, TooManyJobs
+from condlab.server.database import page
+from condlab.server.jobs.presence import clock
+from condlab.server.jobs.queue import Queue, WorkKind, halves
+from condlab.server.jobs.tables import job_inputs, job_tasks, jobs, workers
+from condlab.server.lab import Lab
+from condlab.server.schema import new_id, now
+from condlab.server.sessions import records
+from condlab.server.users.accounts import Caller
+from condlab.server.users.tables import users
+
+# Longer than the SDK waits by itself, so that the user hears of the cap at once.
+_RETRY_SECONDS = 10
+
+
+@dataclass(frozen=True)
+class Checked:
+    """A request that has passed its checks. `terms` is shown to the owner; `inputs` go to the worker."""
+
+    terms: dict[str, Any]
+    inputs: dict[str, Any]
+    runs: int
+    total: int
+
+
+def submit(
+    lab: Lab,
+    queue: Queue,
+    caller: Caller,
+    kind: WorkKind,
+    body: Body,
+    key: str | None,
+    check: Callable[[], Checked],
+) -> Row[Any]:
+    """Store and enqueue the work, or find it again by its idempotency key."""
+    keyed = None if key is None else records.key_digest(f"{kind}/{caller.id}", key)
+    digest = hashlib.sha256(body.__pydantic_serializer__.to_json(body)).hexdigest()
+    cap = lab.settings.open_jobs if kind == "job" else lab.settings.open_studies
+
+    def earlier(connection: Connection) -> Row[Any] | None:
+        found = _repeated(connection, keyed, digest)
+        if found is None:
+            _require_room(connection, caller, kind, cap)
+        return found
+
+    with lab.db.read() as connection:
+        if found := earlier(connection):
+            return found
+    checked = check()
+    inputs = records.squeeze(wire.dumps(checked.inputs))
+    queue.open()
+    with lab.db.write() as connection:
+        # One user's submissions take turns, or two at once could pass the cap together.
+        connection.execute(select(users.c.id).filter_by(id=caller.id).with_for_update(key_share=True)).all()
+        if found := earlier(connection):
+            return found
+        job_id = new_id()
+        row = {"id": job_id, "kind": kind, "user_id": caller.id, "key": keyed, "digest": digest}
+        state = {"status": "queued", "done": 0, "total": checked.total, "created_at": now()}
+        connection.execute(insert(jobs), {**row, **state, "terms": checked.terms})
+        connection.execute(insert(job_inputs), {"job_id": job_id, "data": inputs})
+        for runs in halves(range(checked.runs)):
+            queue.add(connection, kind, caller.id, job_id, runs)
+        return find(connection, caller, kind, job_id)
+
+
+def find(
+    connection: Connection, caller: Caller, kind: WorkKind, job_id: str, *, brief: bool = False
+) -> Row[Any]:
+    """The caller's own job or study. Anyone else's does not exist. `brief` leaves its outcome out."""
+    mine = _shown(connection, brief).where(jobs.c.user_id == caller.id, jobs.c.kind == kind)
+    row = connection.execute(mine.where(jobs.c.id == job_id)).first()
+    if row is None:
+        raise NotFound(f"You have no {kind} with that id. List yours for their ids.")
+    return row
+
+
+def listing(
+    connection: Connection, caller: Caller, kind: WorkKind, after: str | None, limit: int
+) -> tuple[Sequence[Row[Any]], str | None]:
+    query = _shown(connection, brief=kind == "study").where(jobs.c.user_id == caller.id, jobs.c.kind == kind)
+    if after:
+        query = query.where(jobs.c.id < after)
+    return page(connection.execute(query.order_by(jobs.c.id.desc()).limit(limit + 1)).all(), limit, "id")
+
+
+def fields(row: Row[Any]) -> dict[str, Any]:
+    """What the views of both kinds take from a row."""
+    return {**row._mapping, **row.terms, "progress": {"done": row.done, "total": row.total}}
+
+
+def cancel(lab: Lab, queue: Queue, caller: Caller, kind: WorkKind, job_id: str) -> Row[Any]:
+    """Work that has already ended stays as it ended."""
+    with lab.db.write() as connection:
+        find(connection, caller, kind, job_id, brief=True)
+        job = lock(connection, job_id)
+        waiting = finish(connection, job_id, "cancelled") if job and job.status in OPEN else []
+        row = find(connection, caller, kind, job_id)
+    queue.withdraw(waiting)
+    return row
+
+
+def remove(connection: Connection, caller: Caller, kind: WorkKind, job_id: str) -> None:
+    if find(connection, caller, kind, job_id, brief=True).status in OPEN:
+        raise Conflict(f"This {kind} has not ended. Cancel it first.")
+    connection.execute(delete(jobs).filter_by(id=job_id))
+
+
+def lock(connection: Connection, job_id: str) -> Row[Any] | None:
+    return connection.execute(select(jobs).filter_by(id=job_id).with_for_update(key_share=True)).first()
+
+
+def change(connection: Connection, job_id: str, **values: Any) -> None:
+    connection.execute(update(jobs).filter_by(id=job_id).values(values))
+
+
+def finish(connection: Connection, job_id: str, status: Status, error: Failure | None = None) -> list[str]:
+    """End a locked job, and return its unstarted tasks for `Queue.withdraw`.
+
+    A worker stops a task as soon as it finds the task's row gone.
+    """
+    change(connection, job_id, status=status, error=error and error.model_dump(), finished_at=now())
+    connection.execute(delete(job_inputs).filter_by(job_id=job_id))
+    dropped = delete(job_tasks).filter_by(job_id=job_id).returning(job_tasks.c.id, job_tasks.c.worker_id)
+    return [task.id for task in connection.execute(dropped) if task.worker_id is None]
+
+
+def _shown(connection: Connection, brief: bool) -> Select[Any]:
+    """With no worker alive nothing is running, whatever the last of them left in the row."""
+    staffed = exists().where(workers.c.alive_until > clock(connection))
+    status = case(((jobs.c.status == "running") & ~staffed, "queued"), else_=jobs.c.status)
+    left_out = ("status", "outcome") if brief else ("status",)
+    return select(status.label("status"), *(column for column in jobs.c if column.name not in left_out))
+
+
+def _repeated(connection: Connection, keyed: str | None, digest: str) -> Row[Any] | None:
+    if keyed is None:
+        return None
+    row = connection.execute(_shown(connection, brief=False).where(jobs.c.key == keyed)).first()
+    if row is not None and row.digest != digest:
+        raise IdempotencyMismatch(
+            f"This Idempotency-Key was used for another request, {row.kind} {row.id}. Use a new key.",
+            field="Idempotency-Key",
+        )
+    return row
+
+
+def _require_room(connection: Connection, caller: Caller, kind: WorkKind, cap: int) -> None:
+    unfinished = jobs.c.status.in_(OPEN), jobs.c.kind == kind, jobs.c.user_id == caller.id
+    if connection.execute(select(func.count()).where(*unfinished)).scalar_one() >= cap:
+        raise TooManyJobs(
+            f"A user may have {cap} unfinished {'jobs' if kind == 'job' else 'studies'} at a time. "
+            "Wait for one of yours to end, or cancel it.",
+            limit=cap,
+            retry_after=_RETRY_SECONDS,
+        )

@@ -1,0 +1,1 @@
+"""Studies: error rates and costs over a grid, simulated on the workers."""

@@ -1,0 +1,141 @@
+"""A study's checks at submission, whose work is bounded however large the grid."""
+
+import hashlib
+import time
+from itertools import product
+from typing import Any
+
+from condlab import limits
+from condlab.distributions import Distribution, distribution
+from condlab.distributions.specs import Spec, build
+from condlab.errors import InvalidInput
+from condlab.protocol.studies import Family, NewStudy
+from condlab.server.catalog import logic as catalog
+from condlab.server.jobs.logic import seed_or_fresh
+from condlab.server.jobs.store import Checked
+from condlab.server.lab import Lab
+from condlab.server.users.accounts import Caller
+from condlab.testers import planning, registry
+
+# A plan takes up to 2 s. Past this much, what the planners refuse shows up in the cells instead.
+_PLANNING_SECONDS = 1.0
+
+
+def check(lab: Lab, caller: Caller, body: NewStudy) -> Checked:
+    runs = _count_runs(body)
+    seed = seed_or_fresh(body.seed)
+    resolver = _Resolver(lab, caller, seed)
+    sources = [resolver.resolve(each, f"distributions[{k}]") for k, each in enumerate(body.distributions)]
+    sources += [_family(each, body.epsilons) for each in body.families]
+    target = None if body.target is None else resolver.resolve(body.target, "target")
+    _check_testers(body, sources, target)
+    terms = {
+        **body.model_dump(include={"title", "testers", "epsilons", "repetitions", "delta"}),
+        "seed": seed,
+        "distributions": _distinct([source["label"] for source in sources]),
+        "sizes": [source["size"] for source in sources],
+    }
+    inputs = {
+        **terms,
+        "sources": sources,
+        "target": target,
+        "budget": body.budget,
+        "constants": body.constants,
+    }
+    return Checked(terms, inputs, runs, total=runs)
+
+
+def _count_runs(body: NewStudy) -> int:
+    if not body.distributions and not body.families:
+        raise InvalidInput("A study needs at least one of distributions and families.", field="distributions")
+    for field, values in (("testers", body.testers), ("epsilons", body.epsilons)):
+        if len(set(values)) < len(values):
+            raise InvalidInput(f"{field} holds a value twice. For more runs, raise repetitions.", field=field)
+    cells = len(body.testers) * (len(body.distributions) + len(body.families)) * len(body.epsilons)
+    limits.require(cells, limits.MAX_STUDY_CELLS, "cells", "Split the study.", "epsilons")
+    limits.require(cells * body.repetitions, limits.MAX_STUDY_RUNS, "runs", "Ask for fewer.", "repetitions")
+    return cells * body.repetitions
+
+
+class _Resolver:
+    """Turns names into the ids of distributions that the caller owns, and tries specs out."""
+
+    def __init__(self, lab: Lab, caller: Caller, seed: int) -> None:
+        self._lab = lab
+        self._caller = caller
+        self._seed = seed
+        self._built = 0
+
+    def resolve(self, source: str | Spec, where: str) -> dict[str, Any]:
+        if isinstance(source, str):
+            with self._lab.db.read() as connection:
+                hosted = catalog.find_owned(connection, self._caller, source)
+            return {
+                "label": source,
+                "size": hosted.size,
+                "id": hosted.id,
+                "on_zero_mass": hosted.on_zero_mass,
+            }
+        label = _label(source.model_dump(exclude_defaults=True))
+        if getattr(source, "seed", "none") is None:
+            seed = hashlib.sha256(f"{self._seed}/{where}".encode()).hexdigest()
+            source = source.model_copy(update={"seed": seed})
+        made = self._build(source, where)
+        return {"label": label, "size": made.size, "spec": made.spec}
+
+    def _build(self, spec: Spec, where: str) -> Distribution:
+        field = where.partition("[")[0]
+        cure = "Host the large ones, and give their names."
+        limits.require(self._built, limits.MAX_SPEC_BYTES, "bytes of weights in specs", cure, field)
+        try:
+            made = build(spec)
+        except InvalidInput as error:
+            raise type(error)(f"{where}: {error}", field=field) from None
+        self._built += made.nbytes
+        return made
+
+
+def _family(family: Family, epsilons: list[float]) -> dict[str, Any]:
+    for epsilon in epsilons:
+        try:
+            distribution({**family.model_dump(), "epsilon": epsilon})
+        except InvalidInput as error:
+            raise InvalidInput(
+                f"families: {family.family} at ε = {epsilon:g}: {error}", field="families"
+            ) from None
+    return {"label": f"{family.family}(size={family.size}, epsilon=ε)", **family.model_dump()}
+
+
+def _check_testers(body: NewStudy, sources: list[dict[str, Any]], target: dict[str, Any] | None) -> None:
+    problems = {name: registry.problem_of(name) for name in body.testers}
+    if target is not None:
+        if not {"identity", "equality"} & set(problems.values()):
+            raise InvalidInput(
+                "target is for identity and equality testers, and there is none.", field="target"
+            )
+        if odd := next((each for each in sources if each["size"] != target["size"]), None):
+            raise InvalidInput(
+                f"The target has {target['size']:,} points and {odd['label']} has {odd['size']:,}; the sizes "
+                "must match.",
+                field="target",
+            )
+    epsilon, deadline = min(body.epsilons), time.thread_time() + _PLANNING_SECONDS
+    for size, name in product(sorted({each["size"] for each in sources}), body.testers):
+        stand_in = {"family": "uniform", "size": size} if problems[name] == "identity" else None
+        planning.checked_task(name, size, epsilon, body.delta, stand_in, body.constants)
+        if time.thread_time() < deadline:
+            planning.plan(
+                name, size=size, epsilon=epsilon, delta=body.delta, target=stand_in, constants=body.constants
+            )
+
+
+def _label(spec: dict[str, Any]) -> str:
+    shown = [f"{name}={value}" for name, value in spec.items() if isinstance(value, int | float)]
+    return f"{spec['family']}({', '.join(shown)})" if shown else str(spec["family"])
+
+
+def _distinct(labels: list[str]) -> list[str]:
+    return [
+        f"{label} #{labels[:k].count(label) + 1}" if labels.count(label) > 1 else label
+        for k, label in enumerate(labels)
+    ]

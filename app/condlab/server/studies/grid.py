@@ -1,0 +1,103 @@
+"""Making a study's runs. Run r is repetition r % repetitions of cell r // repetitions."""
+
+import time
+import warnings
+from contextlib import suppress
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from condlab.distributions import Distribution, distance, distribution
+from condlab.errors import BudgetWarning, InvalidInput, LimitExceeded, ZeroMass
+from condlab.oracles.local import LocalOracle
+from condlab.server.lab import Lab
+from condlab.server.studies.tally import Tally
+from condlab.testers import registry, running
+from condlab.testers.result import Result
+
+# After this long a task hands the rest of its runs back, so that other users and idle workers get their turn.
+SLICE_SECONDS = 2.0
+
+
+def cells_of(terms: dict[str, Any]) -> list[tuple[str, int, float]]:
+    """Each cell's tester, the position of its distribution, and its ε."""
+    return list(product(terms["testers"], range(len(terms["distributions"])), terms["epsilons"]))
+
+
+def run_slice(lab: Lab, inputs: dict[str, Any], runs: range) -> tuple[dict[int, Tally], int]:
+    """The tallies of the first of `runs`, by cell, and how many runs those settle."""
+    repetitions = inputs["repetitions"]
+    cells = cells_of(inputs)
+    tallies: dict[int, Tally] = {}
+    deadline = time.monotonic() + SLICE_SECONDS
+    at = runs.start
+    with warnings.catch_warnings(action="ignore", category=BudgetWarning):
+        while at < runs.stop and (at == runs.start or time.monotonic() < deadline):
+            number, repetition = divmod(at, repetitions)
+            if number not in tallies:
+                cell = _Cell(lab, inputs, number, *cells[number])
+                tallies[number] = Tally(distance=cell.distance())
+            try:
+                tallies[number].count(cell.run(repetition))
+                at += 1
+            except (InvalidInput, ZeroMass) as refusal:
+                tallies[number].error = refusal.detail
+                at = min(runs.stop, (number + 1) * repetitions)
+    return tallies, at - runs.start
+
+
+class _Cell:
+    def __init__(
+        self, lab: Lab, inputs: dict[str, Any], number: int, tester: str, position: int, epsilon: float
+    ) -> None:
+        self._inputs = inputs
+        self._number = number
+        self._tester = tester
+        self._problem = registry.problem_of(tester)
+        self._epsilon = epsilon
+        self._source = inputs["sources"][position]
+        self._fixed = None if "family" in self._source else _load(lab, self._source)
+        self._target = inputs["target"] if self._problem in ("identity", "equality") else None
+        self._reference = _load(
+            lab, self._target or {"spec": {"family": "uniform", "size": self._source["size"]}}
+        )
+
+    def distance(self) -> float | None:
+        """The distance that the tester is asked about, where it is the same in every repetition."""
+        if self._target is None:
+            return self._member(0).distance_to_uniform
+        with suppress(LimitExceeded):
+            return None if self._fixed is None else distance(self._fixed, self._reference)
+        return None
+
+    def run(self, repetition: int) -> Result:
+        """Its seeds depend on its place in the grid alone, and not on which worker makes it."""
+        place = np.random.SeedSequence(self._inputs["seed"], spawn_key=(self._number, repetition))
+        member, first, second, own = (int(word) >> 1 for word in place.generate_state(4, np.uint64))
+        return running.run(
+            self._tester,
+            self._oracle(self._member(member), self._source, first),
+            self._oracle(self._reference, self._target or {}, second)
+            if self._problem == "equality"
+            else None,
+            epsilon=self._epsilon,
+            delta=self._inputs["delta"],
+            target=self._reference if self._problem == "identity" else None,
+            seed=own,
+            constants=self._inputs["constants"],
+        )
+
+    def _member(self, seed: int) -> Distribution:
+        if self._fixed is not None:
+            return self._fixed
+        spec = {"family": self._source["family"], "size": self._source["size"], "epsilon": self._epsilon}
+        return distribution(spec if spec["family"] == "halves" else {**spec, "seed": seed})
+
+    def _oracle(self, hidden: Distribution, source: dict[str, Any], seed: int) -> LocalOracle:
+        on_zero_mass = source.get("on_zero_mass", "fail")
+        return LocalOracle(hidden, seed=seed, budget=self._inputs["budget"], on_zero_mass=on_zero_mass)
+
+
+def _load(lab: Lab, source: dict[str, Any]) -> Distribution:
+    return lab.distributions.get(source["id"]) if "id" in source else distribution(source["spec"])

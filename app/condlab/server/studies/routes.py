@@ -1,0 +1,104 @@
+"""/v1/studies."""
+
+from typing import Annotated, Any, Literal
+
+from fastapi import Depends, Response
+from fastapi.responses import StreamingResponse
+
+from condlab.protocol.studies import NewStudy, StudyPage, StudySummary, StudyView
+from condlab.server.access import HEAVY, Anyone, Member, TheLab
+from condlab.server.jobs import store
+from condlab.server.jobs.following import EVENTS, Key, TheQueue, event_stream
+from condlab.server.routing import After, Limit, api_router
+from condlab.server.studies import views
+from condlab.server.studies.checking import check
+
+router = api_router("studies")
+
+_IMAGES = {"svg": "image/svg+xml", "png": "image/png"}
+# An SVG opened by itself is a document, so it is told that it may load and run nothing.
+_INERT = {
+    "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'",
+    "X-Content-Type-Options": "nosniff",
+}
+
+
+def _sent_as(media_type: str) -> dict[str, Any]:
+    return {"response_class": Response, "responses": {200: {"content": {media_type: {}}}}}
+
+
+def own_study(lab: TheLab, caller: Anyone, study_id: str) -> StudyView:
+    with lab.db.read() as connection:
+        row = store.find(connection, caller, "study", study_id)
+    return views.view(row)
+
+
+OwnStudy = Annotated[StudyView, Depends(own_study)]
+
+
+@router.post("/studies", status_code=202, dependencies=[HEAVY])
+def submit_study(lab: TheLab, queue: TheQueue, caller: Member, body: NewStudy, key: Key = None) -> StudyView:
+    """Measure rejection rates and costs on distributions that you own or supply. No session is charged."""
+    return views.view(store.submit(lab, queue, caller, "study", body, key, lambda: check(lab, caller, body)))
+
+
+@router.get("/studies")
+def list_studies(lab: TheLab, caller: Anyone, after: After = None, limit: Limit = 100) -> StudyPage:
+    with lab.db.read() as connection:
+        rows, last = store.listing(connection, caller, "study", after, limit)
+    return StudyPage(studies=[views.summary(row) for row in rows], next=last)
+
+
+@router.get("/studies/{study_id}")
+async def get_study(study: OwnStudy) -> StudyView:
+    """The study with its figures so far."""
+    return study
+
+
+@router.get("/studies/{study_id}/events", response_class=StreamingResponse, responses=EVENTS)
+def follow_study(lab: TheLab, caller: Anyone, study_id: str) -> Response:
+    """Server-sent events, each holding the study without its cells."""
+
+    def look() -> StudySummary:
+        with lab.db.read() as connection:
+            return views.summary(store.find(connection, caller, "study", study_id, brief=True))
+
+    return event_stream(look)
+
+
+@router.get("/studies/{study_id}/results.csv", **_sent_as("text/csv"))
+def get_study_csv(study: OwnStudy) -> Response:
+    """One row for each cell."""
+    headers = {"Content-Disposition": f'attachment; filename="study-{study.id}.csv"'}
+    return Response(views.as_csv(study).encode("utf-8-sig"), media_type="text/csv", headers=headers)
+
+
+@router.get("/studies/{study_id}/plot.svg", dependencies=[HEAVY], **_sent_as(_IMAGES["svg"]))
+def get_study_svg(study: OwnStudy) -> Response:
+    """Rejection rates and costs against ε, a row of panels for each distribution."""
+    return _plot(study, "svg")
+
+
+@router.get("/studies/{study_id}/plot.png", dependencies=[HEAVY], **_sent_as(_IMAGES["png"]))
+def get_study_png(study: OwnStudy) -> Response:
+    return _plot(study, "png")
+
+
+@router.post("/studies/{study_id}/cancel")
+def cancel_study(lab: TheLab, queue: TheQueue, caller: Anyone, study_id: str) -> StudyView:
+    """Stop the study. It keeps the figures that it has."""
+    return views.view(store.cancel(lab, queue, caller, "study", study_id))
+
+
+@router.delete("/studies/{study_id}", status_code=204)
+def delete_study(lab: TheLab, caller: Anyone, study_id: str) -> None:
+    """Forget a study that has ended."""
+    with lab.db.write() as connection:
+        store.remove(connection, caller, "study", study_id)
+
+
+def _plot(study: StudyView, form: Literal["svg", "png"]) -> Response:
+    # Imported on use: matplotlib is slow to load.
+    from condlab.server.studies.plot import draw
+
+    return Response(draw(study, form), media_type=_IMAGES[form], headers=_INERT)

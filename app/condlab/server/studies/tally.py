@@ -1,0 +1,58 @@
+"""The sums behind one cell. They are whole numbers, so the order in which workers add them is immaterial."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from condlab.testers.result import Result, Verdict
+
+UNITS = 10**12
+"""Estimates are summed in units of 1/UNITS."""
+
+_SUMS = ("runs", "rejected", "accepted", "inconclusive", "queries", "estimates", "estimated", "missed")
+
+
+@dataclass
+class Tally:
+    runs: int = 0
+    rejected: int = 0
+    accepted: int = 0
+    inconclusive: int = 0
+    queries: int = 0
+    estimates: int = 0
+    estimated: int = 0
+    missed: int = 0
+    max_queries: int = 0
+    chosen: str | None = None
+    distance: float | None = None
+    error: str | None = None
+
+    def count(self, result: Result) -> None:
+        self.runs += 1
+        self.rejected += result.verdict == Verdict.REJECT
+        self.accepted += result.verdict == Verdict.ACCEPT
+        self.inconclusive += result.verdict == Verdict.INCONCLUSIVE
+        self.queries += result.queries
+        self.max_queries = max(self.max_queries, result.queries)
+        self.chosen = result.tester
+        if result.estimate is not None:
+            self.estimates += 1
+            self.estimated += round(result.estimate * UNITS)
+            self.missed += round(abs(result.estimate - (self.distance or 0)) * UNITS)
+
+    def add(self, other: "Tally") -> None:
+        for name in _SUMS:
+            setattr(self, name, getattr(self, name) + getattr(other, name))
+        self.max_queries = max(self.max_queries, other.max_queries)
+        self.chosen = self.chosen or other.chosen
+        self.error = self.error or other.error
+        self.distance = other.distance if self.distance is None else self.distance
+
+
+def merged(stored: dict[str, Any] | None, more: dict[int, Tally]) -> dict[str, Any]:
+    """A study's stored tallies, by the cell's number, with one task's added."""
+    tallies = dict(stored or {})
+    for cell, tally in more.items():
+        total = Tally(**tallies.get(str(cell), {}))
+        total.add(tally)
+        tallies[str(cell)] = asdict(total)
+    return tallies

@@ -1,0 +1,117 @@
+"""The life of a process that runs tasks. It sends progress as numbers, then a `Report` or a `Failure`."""
+
+import logging
+import multiprocessing
+import os
+import resource
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from multiprocessing.connection import Connection
+from pathlib import Path
+
+import orjson
+from sqlalchemy import select
+
+from condlab.errors import CondlabError
+from condlab.protocol.jobs import Failure
+from condlab.server import logs
+from condlab.server.jobs import logic
+from condlab.server.jobs.tables import job_inputs
+from condlab.server.lab import Lab
+from condlab.server.sessions import records
+from condlab.server.settings import Settings
+from condlab.server.stopping import SIGNALS
+from condlab.server.studies.grid import run_slice
+from condlab.server.users.accounts import caller_with_id
+from condlab.server.worker.messages import INTERNAL, Report, Task, patiently
+
+_log = logging.getLogger("condlab.worker")
+
+_REPORT_SECONDS = 0.25
+# Oracle requests come first when cores are short. Much nicer, and a task would dawdle in a transaction.
+_NICENESS = 5
+# What earlier tasks may leave behind, in caches and in the heap, as a share of the limit on memory.
+_LEFTOVER = 0.25
+
+
+def serve_tasks(pipe: Connection, settings: Settings) -> None:
+    # Ctrl-C reaches the whole process group, and stopping is the worker's decision.
+    for number in SIGNALS:
+        signal.signal(number, signal.SIG_IGN)
+    threading.Thread(target=_die_with_worker, daemon=True).start()
+    logs.configure(settings)
+    os.nice(_NICENESS)
+    leftover = int(settings.job_bytes * _LEFTOVER)
+    lab = Lab(settings.model_copy(update={"cache_bytes": leftover}))
+    roomy = _peak_bytes() + leftover
+    _limit_memory(settings.job_bytes)
+    with suppress(EOFError, ConnectionError):
+        while True:
+            outcome = _outcome(lab, pipe.recv(), _at_intervals(pipe.send))
+            if isinstance(outcome, Report):
+                outcome = Report(outcome.made, outcome.outcome, bloated=_peak_bytes() > roomy)
+            pipe.send(outcome)
+
+
+def _outcome(lab: Lab, task: Task, report: Callable[[int], None]) -> Report | Failure:
+    """Only our own errors are worded for users. Any other could quote a weight or a path."""
+    try:
+        return patiently(partial(_perform, lab, task, report))
+    except MemoryError:
+        limit = f"{lab.settings.job_bytes / 2**20:,.0f} MiB"
+        detail = f"The run needed more than its {limit} of memory. Choose a larger epsilon or another tester."
+        return Failure(code="memory_limit", detail=detail)
+    except CondlabError as error:
+        return Failure(code=error.code, detail=error.detail)
+    except Exception:
+        _log.exception("The %s %s failed.", task.kind, task.job_id)
+        return INTERNAL
+
+
+def _perform(lab: Lab, task: Task, report: Callable[[int], None]) -> Report:
+    with lab.db.read() as connection:
+        caller = caller_with_id(connection, task.user_id)
+        stored = connection.scalar(select(job_inputs.c.data).filter_by(job_id=task.job_id))
+    if stored is None:
+        return Report(0)
+    inputs = orjson.loads(records.expand(stored))
+    if task.kind == "job":
+        return Report(1, logic.run(lab, caller, task.job_id, inputs, report))
+    tallies, made = run_slice(lab, inputs, task.runs)
+    return Report(made, tallies)
+
+
+def _at_intervals(send: Callable[[int], None]) -> Callable[[int], None]:
+    due = time.monotonic() + _REPORT_SECONDS
+
+    def report(spent: int) -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            due = time.monotonic() + _REPORT_SECONDS
+            send(spent)
+
+    return report
+
+
+def _die_with_worker() -> None:
+    """The worker holds one end of a pipe, which closes however it dies."""
+    worker = multiprocessing.parent_process()
+    assert worker is not None
+    worker.join()
+    os._exit(0)
+
+
+def _limit_memory(room: int) -> None:
+    """Allow `room` bytes beyond what the loaded libraries hold. Only Linux enforces this."""
+    with suppress(OSError, ValueError):
+        held = int(Path("/proc/self/statm").read_text().split()[5]) * resource.getpagesize()
+        resource.setrlimit(resource.RLIMIT_DATA, (held + room, held + room))
+
+
+def _peak_bytes() -> int:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)

@@ -1,0 +1,110 @@
+"""`condlab worker`: start, work until a signal, and hand back what is unfinished."""
+
+import logging
+import os
+import sys
+import threading
+import time
+from contextlib import closing
+
+from dbos import DBOS
+
+from condlab.server import logs
+from condlab.server.database import Database
+from condlab.server.jobs import queue
+from condlab.server.schema import new_id
+from condlab.server.settings import Settings
+from condlab.server.startup import prepare_database
+from condlab.server.stopping import LEAVING_SECONDS, STOPPING, hear_signals
+from condlab.server.worker.janitor import Janitor
+from condlab.server.worker.pool import Pool
+from condlab.server.worker.runner import MAX_ATTEMPTS, Runner
+from condlab.server.worker.tasks import Tasks
+
+_log = logging.getLogger("condlab.worker")
+
+# An idle poll is one read. DBOS's default of 1 s would be most of a short job's time.
+_POLL_SECONDS = 0.1
+_ROUND_SECONDS = 1.0
+
+
+def work(*, supervised: bool = False) -> None:
+    """A `supervised` worker belongs to `condlab serve`, which holds its standard input open."""
+    if supervised:
+        threading.Thread(target=_die_with_server, daemon=True).start()
+    hear_signals()
+    settings = Settings.load()
+    logs.configure(settings)
+    # A new id at each start: DBOS would run a live worker's tasks again in a second one of the same id.
+    worker_id = new_id()
+    with closing(Pool(settings)) as pool, closing(Database(settings.url)) as db:
+        prepare_database(settings)
+        waiting = queue.Queue(db)
+        waiting.open()
+        tasks = Tasks(db, waiting, worker_id)
+        runner = Runner(settings, tasks, pool)
+        janitor = Janitor(settings, db, worker_id, tasks, runner)
+        pool.give_back(pool.take(), reusable=True)
+        with janitor.present():
+            _launch(settings, waiting.url, worker_id, runner)
+            _log.info("The worker %s is ready.", worker_id)
+            while not STOPPING.is_set():
+                janitor.make_round()
+                time.sleep(min(_ROUND_SECONDS, settings.worker_timeout / 10))
+            _leave(settings, runner, janitor)
+    _log.info("The worker %s has stopped.", worker_id)
+
+
+def _launch(settings: Settings, url: str, worker_id: str, runner: Runner) -> None:
+    DBOS(
+        config={
+            "name": queue.APPLICATION,
+            "system_database_url": url,
+            "application_version": queue.VERSION,
+            "executor_id": worker_id,
+            "run_migrations": False,
+            "sys_db_pool_size": 5,
+            "log_level": "WARNING",
+        }
+    )
+
+    @DBOS.step(name="perform")
+    def perform(task_id: str) -> None:
+        runner.perform(task_id)
+
+    # The runner counts attempts and words the failure; DBOS's own count is for a task that dies before that.
+    @DBOS.workflow(name=queue.WORKFLOW, max_recovery_attempts=MAX_ATTEMPTS + 2)
+    def workflow(task_id: str) -> None:
+        perform(task_id)
+
+    DBOS.launch()
+    # One user takes at most half of the slots for jobs. Studies have one slot, in short turns.
+    for name, slots in (("job", settings.job_slots), ("study", 1)):
+        DBOS.register_queue(
+            name,
+            worker_concurrency=slots,
+            partition_worker_concurrency=max(1, slots // 2),
+            polling_interval_sec=_POLL_SECONDS,
+            on_conflict="always_update",
+        )
+
+
+def _leave(settings: Settings, runner: Runner, janitor: Janitor) -> None:
+    """Take no more tasks, give those that run their grace, and keep the heartbeat going meanwhile."""
+    patience = settings.grace_seconds + LEAVING_SECONDS
+    last_resort = threading.Timer(patience, os._exit, [1])
+    last_resort.daemon = True
+    last_resort.start()
+    runner.leave_at = time.monotonic() + settings.grace_seconds
+    closer = threading.Thread(target=lambda: DBOS.destroy(workflow_completion_timeout_sec=patience))
+    closer.start()
+    while closer.is_alive():
+        janitor.make_round(leaving=True)
+        closer.join(_POLL_SECONDS)
+
+
+def _die_with_server() -> None:
+    """The server was killed, so a new one may start any moment. Its worker takes these tasks over."""
+    while os.read(sys.stdin.fileno(), 1):
+        pass
+    os._exit(1)

@@ -1,0 +1,105 @@
+"""Seeing one task through: its process, its limits and its outcome."""
+
+import logging
+import math
+import time
+from contextlib import suppress
+from enum import Enum, auto
+
+from condlab.errors import Unavailable
+from condlab.protocol.jobs import Failure
+from condlab.server.settings import Settings
+from condlab.server.worker.messages import INTERNAL, Report, Task, patiently
+from condlab.server.worker.pool import Child, Pool
+from condlab.server.worker.tasks import Tasks
+
+_log = logging.getLogger("condlab.worker")
+
+MAX_ATTEMPTS = 3
+# A cancelled task's process is killed within this long.
+_WATCH_SECONDS = 0.2
+
+POISONED = Failure(
+    code="worker_died",
+    detail=f"It was started {MAX_ATTEMPTS} times, and each time its worker or process died, perhaps for lack "
+    "of memory. Choose a larger epsilon or another tester, or ask the admin to read the worker's log.",
+)
+_REMOVED = Failure(code="forbidden", detail="Its owner's account was removed.")
+
+
+class _Stop(Enum):
+    WITHDRAWN = auto()
+    CRASHED = auto()
+    LEAVING = auto()
+
+
+class Runner:
+    def __init__(self, settings: Settings, tasks: Tasks, pool: Pool) -> None:
+        self._seconds = settings.job_seconds
+        self._tasks = tasks
+        self._pool = pool
+        self.active: set[str] = set()
+        self.leave_at = math.inf
+        """The time on the monotonic clock when unfinished tasks go back on the queue."""
+
+    def perform(self, task_id: str) -> None:
+        self.active.add(task_id)
+        try:
+            task = patiently(lambda: self._tasks.claim(task_id))
+            if task is not None:
+                outcome = POISONED if task.attempts > MAX_ATTEMPTS else self._attempt(task)
+                patiently(lambda: self._record(task, outcome))
+        except Exception:
+            _log.exception("The task %s failed.", task_id)
+            patiently(lambda: self._tasks.fail(task_id, INTERNAL))
+        finally:
+            self.active.discard(task_id)
+
+    def _record(self, task: Task, outcome: Report | Failure | _Stop) -> None:
+        if isinstance(outcome, Report):
+            self._tasks.settle(task, outcome)
+        elif isinstance(outcome, Failure):
+            self._tasks.fail(task.id, outcome)
+        elif outcome is not _Stop.WITHDRAWN:
+            _log.warning(
+                "The %s %s goes back on the queue: %s.", task.kind, task.job_id, outcome.name.lower()
+            )
+            self._tasks.hand_back(task.id, blameless=outcome is _Stop.LEAVING)
+
+    def _attempt(self, task: Task) -> Report | Failure | _Stop:
+        outcome: Report | Failure | _Stop = _Stop.CRASHED
+        with suppress(EOFError, OSError):
+            child = self._pool.take()
+            try:
+                child.pipe.send(task)
+                outcome = self._watch(task, child)
+            finally:
+                self._pool.give_back(child, reusable=isinstance(outcome, Report) and not outcome.bloated)
+        return outcome
+
+    def _watch(self, task: Task, child: Child) -> Report | Failure | _Stop:
+        deadline = time.monotonic() + self._seconds
+        while True:
+            done = None
+            while child.pipe.poll(_WATCH_SECONDS if done is None else 0):
+                message = child.pipe.recv()
+                if isinstance(message, Report | Failure):
+                    return message
+                done = message
+            if time.monotonic() > deadline:
+                return self._too_slow(task)
+            if time.monotonic() > self.leave_at:
+                return _Stop.LEAVING
+            with suppress(Unavailable):
+                standing = self._tasks.standing(task)
+                if standing is None or standing.removed:
+                    return _Stop.WITHDRAWN if standing is None else _REMOVED
+                if done is not None:
+                    self._tasks.note_progress(task, done)
+
+    def _too_slow(self, task: Task) -> Failure:
+        what = "The job" if task.kind == "job" else "One run of the study"
+        cure = "Choose a larger epsilon or another tester."
+        return Failure(
+            code="time_limit", detail=f"{what} passed its time limit of {self._seconds:g} s. {cure}"
+        )
