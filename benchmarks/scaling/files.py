@@ -81,7 +81,8 @@ def _read_here(path: str) -> None:
     resource.setrlimit(resource.RLIMIT_AS, (CAP_BYTES, CAP_BYTES))
     before, started = _peak_megabytes(), time.process_time()
     try:
-        size = read_weights(path).size
+        size = read_weights(upload := Path(path).read_bytes()).size
+        del upload  # held to the end, as a server holds it
     except InvalidInput as error:
         if error.__cause__ is not None:  # it ran out of memory, which is no refusal by a limit
             raise

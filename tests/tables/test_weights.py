@@ -109,7 +109,7 @@ def test_every_way_of_saving_gives_the_same_distribution(name):
         ("index,count\n2,5\n0,2\nTotal,7\n", {}, [2, 0, 5]),
         ("count;Index\n5;2\n2;1\n", {"column": "count"}, [2, 5]),
         ("index,count\n1,200\n2,300\n3,500\n", {}, [2, 3, 5]),
-        ("index,count\n0,5\n1,25\n", {"decimal": "comma"}, [5, 25]),
+        ("index, count\n0,5\n1,25\n", {"decimal": "comma"}, [5, 25]),
         ("index,count\n1,5\n2,1\n", {"start": 0, "size": 4}, [0, 5, 1, 0]),
         ("index,count\n2,5\n1,1\n", {"index": "none"}, [5, 1]),
         ("# index count\n2.0e+00 5.0e+00\n1.0e+00 1.0e+00\n", {}, [1, 5]),

@@ -81,8 +81,8 @@ def _commas_are_in_numbers(lines: Sequence[str], options: FileOptions) -> bool:
     numbers = [row for row in rows if is_number(row)]
     if options.index or not _most([is_number(row) for row in rows]):
         return False
-    if first and "," in lines[first - 1] and (first > 1 or ", " not in lines[0] or not options.decimal):
-        return False
+    if first and "," in lines[first - 1]:
+        return False  # a header of two names
     if options.decimal in (",", "comma"):
         return True
     wholes = [number.partition(",")[0] for number in numbers]
