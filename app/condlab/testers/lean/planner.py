@@ -33,7 +33,7 @@ _TILT = 1.5
 # The solver is asked for this much more than needed, and cells may fall short by half of it.
 _SLACK = 2e-3
 # The cells on which rungs are chosen: this many biases, and this many keeps at each.
-_SAMPLE = 40, 3
+_SAMPLE = 32, 8
 # Cells that the solution leaves short are added this many at a time.
 _ROWS_PER_ROUND, _MOST_ROUNDS = 40, 50
 # The checker shaves powers against rounding error, so the solver shaves them by more.
