@@ -60,7 +60,7 @@ class RoundSession(SessionView):
 class NewGuess(Body):
     model_config = ConfigDict(json_schema_extra={"examples": [{"answer": "far", "confidence": 0.9}]})
     answer: Annotated[Literal["uniform", "far"] | _Amount | _Weights, WrapValidator(_one_message)] = Field(
-        description='"uniform" or "far"; a candidate\'s number; a distance; or a weight for each bin or point.'
+        description='"uniform" or "far"; a candidate\'s number; a distance; or a weight for each bin.'
     )
     confidence: float | None = Field(
         None,

@@ -31,7 +31,7 @@ class RoundPlan(Body):
     )
     kind: RoundKind
     size: Annotated[int, Field(strict=True, ge=2, le=limits.MAX_SIZE), WHOLE]
-    oracles: Kinds = ["cond"]
+    oracles: Kinds = Field(["cond"], description="What the round's session may ask.")
     budget: Budget
     title: Text | None = None
     story: Paragraph | None = Field(None, description="Shown above the question.")

@@ -1,0 +1,1 @@
+"""Classroom challenges: players query secret instances of their own, guess, and are ranked."""

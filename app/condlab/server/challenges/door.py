@@ -1,0 +1,93 @@
+"""From a code to what it opens, with guessing slowed down.
+
+A throttle that let right codes through would slow nobody, since the refusal itself would mean "wrong". So
+an address that has used up its tries is refused every short code, right or wrong, but for the codes that it
+has already shown it knows. A lecture hall behind one address proves that once, and is then let in however
+many students mistype. Long codes need no throttle, and prove the same.
+"""
+
+import ipaddress
+from typing import NamedTuple
+
+from sqlalchemy import Connection, insert, select
+
+from condlab import limits
+from condlab.protocol.challenges import WrongCode
+from condlab.server.challenges import codes, lookup
+from condlab.server.challenges.tables import addresses, challenges, entrants
+from condlab.server.database import Database
+from condlab.server.throttle import Throttle
+
+_TRIES_PER_SECOND = 0.2
+# A single IPv6 subscriber holds at least this much of the address space.
+_IPV6_PREFIX = 64
+
+
+class Opened(NamedTuple):
+    """`code` is set if it is a player's or a team's."""
+
+    challenge_id: str
+    code: str | None
+
+
+class Door:
+    def __init__(self, db: Database) -> None:
+        self._db = db
+        self._tries = Throttle(
+            _TRIES_PER_SECOND,
+            limits.MAX_WRONG_CODES,
+            "Too many wrong codes have come from your network. Check the code, or use the link or QR code.",
+        )
+
+    def open(self, typed_code: str, host: str) -> Opened:
+        code, network = codes.typed(typed_code), _network(host)
+        with self._db.read() as connection:
+            opened = _find(connection, code)
+            if opened and _is_known(connection, opened.challenge_id, network):
+                return opened
+        if opened is None:
+            self._tries.take(network)
+            raise wrong_code()
+        # Under the lock, so that of a class that arrives together only the first spends a try.
+        with self._db.write() as connection:
+            lookup.load(connection, opened.challenge_id, lock=True)
+            if not _is_known(connection, opened.challenge_id, network):
+                if len(code) == codes.SHORT:
+                    self._tries.take(network)
+                vouch(connection, opened.challenge_id, host)
+        return opened
+
+
+def wrong_code() -> WrongCode:
+    return WrongCode("No challenge, team or player has that code. Check it with your teacher.", field="code")
+
+
+def vouch(connection: Connection, challenge_id: str, host: str) -> None:
+    """Note that this address knows the challenge's code."""
+    connection.execute(insert(addresses), _address(challenge_id, _network(host)))
+
+
+def _find(connection: Connection, code: str) -> Opened | None:
+    live = select(challenges.c.id).where(challenges.c.archived_at.is_(None))
+    column = challenges.c.join_code if len(code) == codes.SHORT else challenges.c.link_code
+    if found := connection.scalar(live.where(column == code)):
+        return Opened(found, None)
+    found = connection.scalar(live.join(entrants).where(entrants.c.code == code))
+    return Opened(found, code) if found else None
+
+
+def _is_known(connection: Connection, challenge_id: str, network: str) -> bool:
+    known = select(addresses).filter_by(**_address(challenge_id, network))
+    return connection.execute(known).first() is not None
+
+
+def _address(challenge_id: str, network: str) -> dict[str, str]:
+    return {"challenge_id": challenge_id, "digest": codes.digest(f"{challenge_id}/{network}")}
+
+
+def _network(host: str) -> str:
+    try:
+        address = ipaddress.IPv6Address(host)
+    except ValueError:
+        return host
+    return str(address.ipv4_mapped or ipaddress.IPv6Network((int(address), _IPV6_PREFIX), strict=False))

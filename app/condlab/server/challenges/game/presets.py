@@ -1,0 +1,142 @@
+"""Ready-made games. Every round can be played by hand in a browser, in a few minutes."""
+
+from typing import Any
+
+from condlab.protocol.challenges_rounds import Preset, RoundPlan
+from condlab.server.challenges.game.prompts import completed
+
+
+def _round(title: str, story: str, kind: str, size: int, oracle: str, budget: int, **more: Any) -> RoundPlan:
+    fields = {"title": title, "story": story, "kind": kind, "size": size, "budget": budget, **more}
+    return completed(RoundPlan.model_validate({**fields, "oracles": [oracle]}))
+
+
+_FIRST_LECTURE = [
+    _round(
+        "Is the die loaded?",
+        "A stranger hands you a die. Roll it as often as you dare: every roll costs a little.",
+        *("verdict", 6, "samp", 80),
+        epsilon=0.25,
+    ),
+    _round(
+        "The usual suspects",
+        "One of four twelve-sided dice made these rolls. Pick it out of the lineup.",
+        *("lineup", 12, "samp", 40),
+        epsilon=0.25,
+    ),
+    _round(
+        "Portrait",
+        "No suspects this time. See how many more rolls it takes to learn a die than to recognise one.",
+        *("sketch", 8, "samp", 200),
+    ),
+    _round(
+        "A million faces",
+        "Rolling this die tells you nothing: no face will come twice. But you may now name two faces and "
+        "ask for a roll that shows one of them.",
+        *("verdict", 10**6, "pcond", 60),
+        family="paired",
+        epsilon=0.25,
+    ),
+]
+
+_POWER_OF_CONDITIONING = [
+    _round(
+        "The hard way",
+        "Forty points and plain samples. Note how many it takes.",
+        *("verdict", 40, "samp", 150),
+        family="paired",
+    ),
+    _round(
+        "A trillion points",
+        "The same question would now take millions of samples. You get 50 queries, on pairs of your choice.",
+        *("verdict", 10**12, "pcond", 50),
+        family="paired",
+    ),
+    _round(
+        "Needle in a haystack",
+        "The candidates differ only in a window that one sample in a million would hit.",
+        *("lineup", 10**9, "icond", 40),
+        zoom=10**6,
+        bins=10,
+        epsilon=0.25,
+    ),
+    _round(
+        "Measure it",
+        "Pairs can do more than say yes or no. This time the layout is secret.",
+        *("distance", 2**40, "pcond", 1000),
+        family="blocks",
+    ),
+    _round(
+        "Under the microscope",
+        "Draw a part of the distribution that you would never see by sampling.",
+        *("sketch", 10**12, "cond", 250),
+        zoom=10**9,
+        bins=10,
+    ),
+]
+
+_LOWER_BOUNDS = [
+    _round(
+        "Birthdays",
+        "A point seen once says nothing. All the evidence is in the repeats.",
+        *("verdict", 16, "samp", 40),
+        family="paired",
+        epsilon=0.4,
+    ),
+    _round(
+        "The square root",
+        "Sixteen times the points, and four times the budget. Is it as hard as before? Samples need √N.",
+        *("verdict", 256, "samp", 160),
+        family="paired",
+        epsilon=0.4,
+    ),
+    _round(
+        "A faint bias",
+        "Pairs make the size irrelevant, but no oracle escapes 1/ε².",
+        *("verdict", 2**40, "pcond", 1500),
+        family="paired",
+        epsilon=0.05,
+    ),
+    _round(
+        "The hidden scale",
+        "An interval shows the pattern only if it has about the right length, so you must search the scales. "
+        "With intervals, the cost grows with log N.",
+        *("verdict", 2**15, "icond", 900),
+        family="blocks",
+        epsilon=0.4,
+    ),
+    _round(
+        "Pairs need no scale",
+        "The same kind of secret on a far larger domain, and a tenth of the budget. Pairs do not care.",
+        *("verdict", 2**45, "pcond", 90),
+        family="blocks",
+        epsilon=0.4,
+    ),
+]
+
+PRESETS = {
+    preset.name: preset
+    for preset in (
+        Preset(
+            name="first-lecture",
+            title="First lecture",
+            summary="Dice: test one, recognise one, learn one, then meet one that needs a conditional query.",
+            minutes=15,
+            rounds=_FIRST_LECTURE,
+        ),
+        Preset(
+            name="power-of-conditioning",
+            title="The power of conditioning",
+            summary="One round of plain samples, then four on domains where only conditioning has a chance.",
+            minutes=25,
+            rounds=_POWER_OF_CONDITIONING,
+        ),
+        Preset(
+            name="lower-bounds",
+            title="Lower bounds",
+            summary="Play against the hard instances: √N for samples, 1/ε² for all, log N for intervals.",
+            minutes=30,
+            rounds=_LOWER_BOUNDS,
+        ),
+    )
+}

@@ -1,0 +1,150 @@
+"""The teacher's routes for the roster, players, teams and results."""
+
+from typing import Annotated, Any
+
+from fastapi import Depends, Query, Response
+
+from condlab import limits
+from condlab.protocol.challenges import PlayerChanges, PlayerList, PlayerView, TeamList, TeamName, TeamView
+from condlab.server.access import Instructor, TheLab
+from condlab.server.catalog.routes import RAW_FILE, uploaded_file
+from condlab.server.challenges import lookup, people, results, roster
+from condlab.server.challenges.access import Site
+from condlab.server.challenges.tables import entrants
+from condlab.server.routing import api_router, body_limit
+from condlab.tables.roster import RosterOptions, read_roster
+
+router = api_router("challenges")
+
+_CSV: dict[str, Any] = {
+    "response_class": Response,
+    "responses": {200: {"content": {"text/csv": {"schema": {"type": "string"}}}}},
+}
+_ROSTER_FILE = {
+    "requestBody": {
+        **RAW_FILE["requestBody"],
+        "content": {
+            **RAW_FILE["requestBody"]["content"],
+            "text/csv": {"schema": {"type": "string"}, "example": "name,team\nAda,Red\nAlan,Red\n"},
+        },
+    }
+}
+
+
+def _download(text: str, name: str) -> Response:
+    return Response(
+        text, media_type="text/csv", headers={"Content-Disposition": f'attachment; filename="{name}"'}
+    )
+
+
+@router.put("/challenges/{challenge_id}/roster", openapi_extra=_ROSTER_FILE)
+@body_limit(limits.MAX_ROSTER_BYTES)
+def upload_roster(
+    lab: TheLab,
+    caller: Instructor,
+    site: Site,
+    challenge_id: str,
+    options: Annotated[RosterOptions, Query()],
+    content: Annotated[bytes, Depends(uploaded_file)],
+) -> PlayerList:
+    """Seat everyone in a CSV or xlsx file, or nobody. Those already listed keep their seats and codes."""
+    with lab.db.read() as connection:
+        lookup.taught(connection, caller, challenge_id)
+    entries = read_roster(content, **options.model_dump(exclude_none=True))
+    with lab.db.write() as connection:
+        challenge = lookup.taught(connection, caller, challenge_id, lock=True)
+        ids = roster.replace(connection, challenge, entries)
+        views = {view.id: view for view in results.players(connection, challenge, site)}
+    return PlayerList(players=[views[each] for each in ids])
+
+
+@router.get("/challenges/{challenge_id}/players")
+def list_players(lab: TheLab, caller: Instructor, site: Site, challenge_id: str) -> PlayerList:
+    with lab.db.read() as connection:
+        challenge = lookup.taught(connection, caller, challenge_id)
+        return PlayerList(players=results.players(connection, challenge, site))
+
+
+@router.get("/challenges/{challenge_id}/players.csv", **_CSV)
+def export_players(lab: TheLab, caller: Instructor, site: Site, challenge_id: str) -> Response:
+    """Everyone's personal code and link, for a mail merge."""
+    with lab.db.read() as connection:
+        challenge = lookup.taught(connection, caller, challenge_id)
+        return _download(results.players_csv(connection, challenge, site), "players.csv")
+
+
+@router.get("/challenges/{challenge_id}/results.csv", **_CSV)
+def export_results(lab: TheLab, caller: Instructor, challenge_id: str) -> Response:
+    """A row for each player, with the scores as they stand, frozen or not."""
+    with lab.db.read() as connection:
+        challenge = lookup.taught(connection, caller, challenge_id)
+        return _download(results.results_csv(connection, challenge), "results.csv")
+
+
+@router.patch("/challenges/{challenge_id}/players/{player_id}")
+def edit_player(
+    lab: TheLab, caller: Instructor, site: Site, challenge_id: str, player_id: str, body: PlayerChanges
+) -> PlayerView:
+    """Rename a player, move them to a team, or give them extra time or budget."""
+    with lab.db.write() as connection:
+        challenge = lookup.taught(connection, caller, challenge_id, lock=True)
+        people.change_player(
+            connection, challenge, lookup.find_entrant(connection, challenge, player_id), body
+        )
+        return results.player(connection, challenge, player_id, site)
+
+
+@router.post("/challenges/{challenge_id}/players/{player_id}/code")
+def reset_player_code(
+    lab: TheLab, caller: Instructor, site: Site, challenge_id: str, player_id: str
+) -> PlayerView:
+    """Replace a personal code that got out, and their team's, and sign out the player's devices."""
+    with lab.db.write() as connection:
+        challenge = lookup.taught(connection, caller, challenge_id, lock=True)
+        people.reset_code(connection, lookup.find_entrant(connection, challenge, player_id))
+        return results.player(connection, challenge, player_id, site)
+
+
+@router.delete("/challenges/{challenge_id}/players/{player_id}", status_code=204)
+def remove_player(lab: TheLab, caller: Instructor, challenge_id: str, player_id: str) -> None:
+    with lab.db.write() as connection:
+        challenge = lookup.taught(connection, caller, challenge_id, lock=True)
+        people.remove(connection, challenge, lookup.find_entrant(connection, challenge, player_id))
+
+
+@router.get("/challenges/{challenge_id}/teams")
+def list_teams(lab: TheLab, caller: Instructor, site: Site, challenge_id: str) -> TeamList:
+    with lab.db.read() as connection:
+        challenge = lookup.taught(connection, caller, challenge_id)
+        teams = lookup.everyone(connection, challenge, entrants.c.is_team)
+        return TeamList(teams=[people.team_view(connection, challenge, team, site) for team in teams])
+
+
+@router.post("/challenges/{challenge_id}/teams", status_code=201)
+def create_team(lab: TheLab, caller: Instructor, site: Site, challenge_id: str, body: TeamName) -> TeamView:
+    """Its members share one instance, budget and score in each round."""
+    with lab.db.write() as connection:
+        challenge = lookup.taught(connection, caller, challenge_id, lock=True)
+        people.require_room(connection, challenge, team=True)
+        team = people.add(connection, challenge, body.name, "name", is_team=True, listed_as=body.name)
+        return people.team_view(connection, challenge, team, site)
+
+
+@router.patch("/challenges/{challenge_id}/teams/{team_id}")
+def rename_team(
+    lab: TheLab, caller: Instructor, site: Site, challenge_id: str, team_id: str, body: TeamName
+) -> TeamView:
+    with lab.db.write() as connection:
+        challenge = lookup.taught(connection, caller, challenge_id, lock=True)
+        team = lookup.find_entrant(connection, challenge, team_id, team=True)
+        people.rename(connection, challenge, team, body.name, "name")
+        renamed = lookup.find_entrant(connection, challenge, team_id, team=True)
+        return people.team_view(connection, challenge, renamed, site)
+
+
+@router.delete("/challenges/{challenge_id}/teams/{team_id}", status_code=204)
+def disband_team(lab: TheLab, caller: Instructor, challenge_id: str, team_id: str) -> None:
+    """Its members go on alone. Once it has started a round, remove them first."""
+    with lab.db.write() as connection:
+        challenge = lookup.taught(connection, caller, challenge_id, lock=True)
+        people.disband(connection, challenge, lookup.find_entrant(connection, challenge, team_id, team=True))

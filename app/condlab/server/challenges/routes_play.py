@@ -1,0 +1,134 @@
+"""Joining and playing, and what players and the teacher both look at."""
+
+from typing import Annotated
+
+from fastapi import Header, Query, Response
+
+from condlab import limits
+from condlab.protocol.challenges_play import (
+    GuessView,
+    HintView,
+    History,
+    Join,
+    Joined,
+    Leaderboard,
+    NewGuess,
+    PlayerState,
+    Reveal,
+    RoundReveal,
+    RoundSession,
+)
+from condlab.server.access import HEAVY, Anyone, TheLab
+from condlab.server.challenges import joining, lookup, playing, progress
+from condlab.server.challenges.access import Host, Number, Player, Site, TheHall, Whose
+from condlab.server.challenges.pictures import Zoom
+from condlab.server.challenges.reveal import Revealer
+from condlab.server.openapi import PUBLIC
+from condlab.server.routing import Limit, api_router, body_limit, json_response
+from condlab.server.sessions.routes import AfterSeq
+from condlab.server.visits import SMALL_BODY
+
+router = api_router("challenges")
+
+_Key = Annotated[
+    str | None,
+    Header(alias="Idempotency-Key", min_length=1, max_length=255, description="A repeat uses no attempt."),
+]
+_End = Annotated[int | None, Query(ge=1, le=limits.MAX_SIZE, description="An end of the part to draw.")]
+_Bins = Annotated[int | None, Query(ge=1, le=limits.MAX_SKETCH_BINS, description="The most bars to draw.")]
+
+
+@router.get("/challenges/{challenge_id}/leaderboard", response_model=Leaderboard)
+def get_leaderboard(
+    lab: TheLab,
+    hall: TheHall,
+    caller: Anyone,
+    challenge_id: str,
+    limit: Annotated[int, Query(ge=1, le=limits.MAX_PLAYERS)] = limits.MAX_PLAYERS,
+    public: Annotated[bool, Query(description="For the teacher: freeze it as for the players.")] = False,
+) -> Response:
+    """A round counts once its guess is final. In a large class, others' rows may be a second old."""
+    with lab.db.read() as connection:
+        if caller.role == "player":
+            place = lookup.played(connection, caller, challenge_id)
+            return json_response(hall.leaderboards.for_player(connection, place, limit))
+        challenge = lookup.taught(connection, caller, challenge_id)
+        return json_response(hall.leaderboards.for_teacher(connection, challenge, public, limit))
+
+
+@router.post("/join", status_code=201, openapi_extra=PUBLIC)
+@body_limit(SMALL_BODY)
+def join_challenge(lab: TheLab, hall: TheHall, site: Site, host: Host, body: Join) -> Joined:
+    """Take a new seat with a challenge's or a team's code, or come back to yours with a personal one."""
+    opened = hall.door.open(body.code, host)
+    with lab.db.write() as connection:
+        return joining.join(connection, opened, body, site)
+
+
+@router.get("/challenges/{challenge_id}/me")
+def get_player_state(lab: TheLab, caller: Player, site: Site, challenge_id: str) -> PlayerState:
+    with lab.db.read() as connection:
+        return progress.state(connection, lookup.played(connection, caller, challenge_id), site)
+
+
+@router.post("/challenges/{challenge_id}/rounds/{k}/session")
+def open_round(lab: TheLab, caller: Player, challenge_id: str, k: Number) -> RoundSession:
+    """The player's or team's one session in this round, the same each time, and the question."""
+    with lab.db.write() as connection:
+        place = lookup.played(connection, caller, challenge_id, lock=True)
+        return playing.session_view(connection, place, k, playing.start(connection, place, k))
+
+
+@router.post("/challenges/{challenge_id}/rounds/{k}/hints/{n}")
+def take_hint(lab: TheLab, caller: Player, challenge_id: str, k: Number, n: Number) -> HintView:
+    """Its cost is charged once."""
+    with lab.db.write() as connection:
+        return playing.take_hint(connection, lookup.played(connection, caller, challenge_id, lock=True), k, n)
+
+
+@router.post("/challenges/{challenge_id}/rounds/{k}/guess", status_code=201)
+def make_guess(
+    lab: TheLab, caller: Player, challenge_id: str, k: Number, body: NewGuess, key: _Key = None
+) -> GuessView:
+    """A refused guess uses no attempt."""
+    with lab.db.write() as connection:
+        place = lookup.played(connection, caller, challenge_id, lock=True)
+        return playing.guess(connection, place, k, body, key)
+
+
+@router.get("/challenges/{challenge_id}/rounds/{k}/log", response_model=History, dependencies=[HEAVY])
+def get_round_log(
+    lab: TheLab,
+    caller: Anyone,
+    challenge_id: str,
+    k: Number,
+    player: Whose = None,
+    after: AfterSeq = 0,
+    limit: Limit = 1000,
+) -> Response:
+    """Queries with their answers, oldest first."""
+    with lab.db.read() as connection:
+        place = lookup.watched(connection, caller, challenge_id, player)
+        place.challenge.plan(k)
+        play = playing.plays_of(connection, place).get(k)
+    return json_response(progress.history(lab.db, play, after, limit))
+
+
+@router.get("/challenges/{challenge_id}/reveal", dependencies=[HEAVY])
+def get_reveal(lab: TheLab, caller: Anyone, challenge_id: str, player: Whose = None) -> Reveal:
+    """For a player, once their own time is over. After it, no extension reopens their game."""
+    return Revealer(lab, caller, challenge_id, player).everything()
+
+
+@router.get("/challenges/{challenge_id}/rounds/{k}/reveal", dependencies=[HEAVY])
+def get_round_reveal(
+    lab: TheLab,
+    caller: Anyone,
+    challenge_id: str,
+    k: Number,
+    player: Whose = None,
+    lo: _End = None,
+    hi: _End = None,
+    bins: _Bins = None,
+) -> RoundReveal:
+    return Revealer(lab, caller, challenge_id, player).round(k, Zoom(lo, hi, bins))

@@ -1,0 +1,90 @@
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+from pydantic import ValidationError
+
+from benchmarks.scoring import simulate
+from condlab.protocol.challenges_rounds import RoundPlan
+from condlab.server.challenges.effort import Effort
+from condlab.server.challenges.game import scoring, strategies
+from condlab.server.challenges.game.instances import deal, named
+from condlab.server.challenges.game.presets import PRESETS
+from condlab.server.challenges.game.prompts import completed, prompt_for
+from condlab.server.challenges.pictures import Painter, Zoom
+
+ROUNDS = {f"{name}-{k}": plan for name, each in PRESETS.items() for k, plan in enumerate(each.rounds, 1)}
+
+
+@pytest.mark.parametrize("name", ROUNDS)
+def test_blind_guesses_earn_next_to_nothing_and_the_strategy_far_more(name):
+    found = simulate(ROUNDS[name], games=100, seed=1)
+    assert found.blind <= 0.05 * scoring.TOP_SCORE
+    assert found.strategy - found.error > 0.25 * scoring.TOP_SCORE
+
+
+@pytest.mark.parametrize("blind", [0.125, 0.2, 0.5])
+@pytest.mark.parametrize("belief", [0.5, 0.61, 0.9, 1])
+def test_honest_confidence_earns_the_most(blind, belief):
+    def expected(said):
+        right, wrong = (scoring.confidence_points(said, outcome, blind) for outcome in (True, False))
+        return belief * right + (1 - belief) * wrong
+
+    assert max(np.linspace(1, 0, 101), key=expected) == pytest.approx(belief)
+    assert expected(belief) == pytest.approx(100 * ((belief - blind) / (1 - blind)) ** 2)
+
+
+def test_a_surely_wrong_answer_at_no_confidence_earns_nothing():
+    assert scoring.confidence_points(0, False, 0.2) == 0
+
+
+def test_the_place_in_a_lineup_says_nothing():
+    plan, rng = RoundPlan(kind="lineup", size=12, budget=1), np.random.default_rng(2)
+    places = np.bincount([deal(plan, rng)[0].answer for _ in range(400)])[1:]
+    assert np.abs(places - 100).max() < 30
+
+
+def sizes(least):
+    return st.integers(least, 70) | st.integers(least, 2**53 - 1) | st.just(2**53 - 1)
+
+
+@settings(max_examples=200)
+@given(
+    st.fixed_dictionaries(
+        {
+            "kind": st.sampled_from(["verdict", "lineup", "distance", "sketch"]),
+            "size": sizes(2),
+            "oracles": st.sampled_from([["samp"], ["pcond"], ["icond"], ["cond"]]),
+            "budget": sizes(1),
+        },
+        optional={
+            "family": st.sampled_from(["steps", "paired", "blocks"]),
+            "epsilon": st.sampled_from([0.001, 0.2, 0.5]),
+            "tolerance": st.sampled_from([0.005, 0.1]),
+            "bins": st.sampled_from([2, 3, 7, 1024]),
+            "candidates": st.integers(2, 8),
+            "zoom": sizes(1),
+        },
+    )
+)
+def test_any_round_can_be_dealt_played_and_drawn(fields):
+    try:
+        plan = completed(RoundPlan(**fields))
+    except ValidationError:
+        assume(False)
+    secret, instance = deal(plan, np.random.default_rng(3))
+    shapes = [tuple(each.weights) for each in prompt_for(plan, secret).candidates or ()]
+    assert len(set(shapes)) == len(shapes)
+    assert instance.size == plan.size
+    if not plan.is_drawn:
+        distance = {"uniform": 0, "far": plan.epsilon}.get(secret.answer, secret.answer)
+        assert instance.distance_to_uniform == pytest.approx(distance)
+    assert scoring.mark(
+        plan, secret, scoring.checked(plan, secret, secret.answer, 1)
+    ).points == pytest.approx(100)
+    attempt = strategies.attempt(plan, secret, instance, plan.budget)
+    assert 0 < attempt.queries <= plan.budget
+    assert np.isfinite(scoring.mark(plan, secret, attempt.guess).points)
+    painter = Painter(plan, secret, instance, named(plan, secret, attempt.guess.answer), Effort())
+    assert sum(painter.picture(Zoom()).truth) == pytest.approx(1)
+    assert painter.close_up() is None or painter.close_up().hi[-1] <= plan.size
