@@ -9,13 +9,12 @@ from functools import cache
 
 import numpy as np
 
+from condlab import limits
 from condlab.arrays import Floats, Ints
 from condlab.testers.lean.tails import critical, pass_chance, upper_tail
 
 # Counts of kept flips are rounded down to a ladder of this ratio, which forgoes about 1.5% of them.
 LADDER_RATIO = 1.03
-# Past this many flips, a hypergeometric draw is beyond numpy.
-MAX_FLIPS = 10**9 - 1
 # Tails are computed only where they are neither next to 0 nor next to 1. Elsewhere a neighbour's value
 # stands in as a lower bound, so these three affect a plan's cost and never its soundness.
 _LEAST_SCORE, _SCORE_MARGIN, _SIGMAS = 0.2, 4.5, 5.0
@@ -24,7 +23,7 @@ _LEAST_SCORE, _SCORE_MARGIN, _SIGMAS = 0.2, 4.5, 5.0
 @cache
 def ladder() -> Floats:
     """Every count from 1 to about 33, then counts that grow by `LADDER_RATIO`."""
-    steps = math.ceil(math.log(100 * MAX_FLIPS, LADDER_RATIO))
+    steps = math.ceil(math.log(limits.MAX_N, LADDER_RATIO))
     return np.unique(np.floor(LADDER_RATIO ** np.arange(steps)))
 
 

@@ -9,6 +9,9 @@ from condlab.arrays import Bools, Floats, Ints
 from condlab.testers.base import Trial
 from condlab.testers.result import Witness
 
+# numpy's hypergeometric draw takes no more flips than this.
+MAX_PAIRED = 10**9 - 1
+
 
 class Flips(NamedTuple):
     """One look at some coins. Under the null, a kept flip is as likely to be among `heads` as `tails`.

@@ -2,12 +2,12 @@
 
 from condlab.errors import LimitExceeded
 from condlab.testers.base import Design, Task
-from condlab.testers.lean.cells import MAX_FLIPS
+from condlab.testers.lean.coins import MAX_PAIRED
 from condlab.testers.lean.models import CoinModel
 from condlab.testers.lean.planner import plan_audit
 from condlab.testers.lean.schedule import AuditPlan
 
-# Below these, a run on the largest domain would hold millions of coins, and look at some 10^9 times.
+# At these, a run on the largest domain already holds millions of coins and flips some of them 10^9 times.
 MIN_EPSILON, MIN_DELTA = 0.002, 1e-12
 # A looser δ is planned as this one: it would save few queries, and verdicts would mean little.
 MAX_DELTA = 0.25
@@ -33,9 +33,9 @@ def audit_design(task: Task, model: CoinModel) -> Design[AuditPlan | None]:
     plan = plan_audit(model, delta, delta)
     flips = max(look.flips for rung in plan.schedule.rungs for look in rung.looks)
     obstacle = None
-    if model.oracles == 2 and flips > MAX_FLIPS:
+    if model.oracles == 2 and flips > MAX_PAIRED:
         obstacle = (
-            f"One comparison would take {flips:,} draws from each oracle, and at most {MAX_FLIPS:,} can be "
+            f"One comparison would take {flips:,} draws from each oracle, and at most {MAX_PAIRED:,} can be "
             "paired. Choose a larger epsilon or delta."
         )
     return Design(plan, plan.schedule.mean_queries, plan.schedule.max_queries, "proven", obstacle)

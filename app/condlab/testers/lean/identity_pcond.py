@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -95,10 +96,9 @@ def _in_turn(parts: list[Iterator[Witness | None]]) -> Iterator[Witness | None]:
     """One step of each part in turn, each taken only when it is asked for."""
     while parts:
         part = parts.pop(0)
-        for finding in part:
+        for finding in islice(part, 1):
             yield finding
             parts.append(part)
-            break
 
 
 TESTER = Tester(

@@ -82,10 +82,11 @@ class SplitModel:
         bias = geometric(self.epsilon / math.sqrt(self.levels) / 4, 1, _SPLIT_BIAS_RATIO)
         differ = geometric(self.epsilon / self.levels / 50, 1, _KEEP_RATIO)
         # The chance of differing is confined by the bias and the skew; each bias cell is cut to that range.
+        # At bias θ and null chance (1 + g)/2 it is (1 − g²)/(2 ± 2θg), whose top is at g = `peak`.
         least = ((1 - self.skew**2) / (2 + 2 * bias[1:] * self.skew))[:, None]
         root = np.sqrt(1 - bias[1:] ** 2)
-        tilt = np.minimum(bias[1:] / (1 + root), self.skew)
-        most = (1 / (1 + root) if self.skew == 1 else (1 - tilt**2) / (2 - 2 * bias[1:] * tilt))[:, None]
+        peak = np.minimum(bias[1:] / (1 + root), self.skew)
+        most = (1 / (1 + root) if self.skew == 1 else (1 - peak**2) / (2 - 2 * bias[1:] * peak))[:, None]
         column, row = np.nonzero((differ[1:] >= least) & (differ[:-1] <= most))
         top = np.minimum(differ[1:][row], most[column, 0])
         bottom = differ[row] if self.skew else top

@@ -89,7 +89,8 @@ def _prices(model: CoinModel, rungs: list[Rung], tilt: float) -> Floats:
     """Each rung's price for one coin: its part in a blend of the mean cost and the hard maximum."""
     mean = np.array([model.queries(1, rung.fair_flips) for rung in rungs])
     most = np.array([model.queries(1, rung.looks[0].flips + rung.log_mgf(tilt) / tilt) for rung in rungs])
-    return mean + _MAXIMUM_WEIGHT * (most - mean)
+    prices: Floats = mean + _MAXIMUM_WEIGHT * (most - mean)
+    return prices
 
 
 def _shortlist(rungs: list[Rung], prices: Floats, cells: Cells, need: float) -> tuple[list[Rung], float]:
