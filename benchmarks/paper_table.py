@@ -6,7 +6,7 @@ python -m benchmarks.paper_table [--save]
 import argparse
 
 from benchmarks import error_rates_store as store
-from benchmarks.report import count, markdown, publish
+from benchmarks.report import count, markdown, power, publish
 from condlab.testers import registry
 from condlab.testers.base import Plan
 from condlab.testers.planning import plan
@@ -37,9 +37,9 @@ def table() -> str:
     return markdown(HEAD, lines)
 
 
-def _plan(tester: str, constants) -> Plan:
-    target = {"family": "uniform", "size": SIZE} if registry.problem_of(tester) == "identity" else None
-    return plan(tester, size=SIZE, epsilon=EPSILON, delta=DELTA, target=target, constants=constants)
+def _plan(tester: str, constants, size: int = SIZE) -> Plan:
+    target = {"family": "uniform", "size": size} if registry.problem_of(tester) == "identity" else None
+    return plan(tester, size=size, epsilon=EPSILON, delta=DELTA, target=target, constants=constants)
 
 
 def _cost(tester: str, constants: str) -> str:
@@ -48,21 +48,18 @@ def _cost(tester: str, constants: str) -> str:
 
 
 def _measured(tester: str) -> list[str]:
-    """The cost on the uniform input, and the errors over every saved cell."""
+    """The cost on the uniform input, at the largest size measured up to ours, and the errors in all cells."""
     rows = [row for row in store.load(tester) if row.delta == DELTA]
-    null = next((row for row in rows if row.key == (DELTA, EPSILON, SIZE, "uniform")), None)
-    if null is None:
+    nulls = [row for row in rows if (row.epsilon, row.input) == (EPSILON, "uniform") and row.size <= SIZE]
+    if not nulls:
         return ["not measured", "", "", store.pooled(rows)]
-    if not null.follows(_plan(tester, "calibrated")):
+    null = max(nulls, key=lambda row: row.size)
+    if not null.follows(_plan(tester, "calibrated", null.size)):
         raise SystemExit(
             f"The saved rows of {tester} are of other constants. Run benchmarks.error_rates again."
         )
-    return [
-        count(null.mean_queries),
-        str(null.round_trips),
-        f"{null.seconds * 1000:,.0f}",
-        store.pooled(rows),
-    ]
+    mean = count(null.mean_queries) + (f" at N = {power(null.size)}" if null.size < SIZE else "")
+    return [mean, str(null.round_trips), f"{null.seconds * 1000:,.0f}", store.pooled(rows)]
 
 
 def main() -> None:
