@@ -64,6 +64,8 @@ class PointSet:
 
     @property
     def count(self) -> int:
+        if self.runs <= 2:  # Pairs and intervals, where numpy's overhead would be all of the cost.
+            return sum(self.hi.tolist()) - sum(self.lo.tolist()) + self.runs
         return int((self.hi - self.lo + 1).sum())
 
     @property

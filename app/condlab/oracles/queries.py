@@ -50,11 +50,19 @@ class Draw:
     def pair(cls, x: int, y: int, n: int, reply: Reply = "draws", parts: SetList | None = None) -> "Draw":
         if x == y:
             raise InvalidInput(f"pair: the two points must differ, and both are {x}.", field="pair")
-        return cls("pcond", PointSet.from_points([x, y], "pair"), n, reply, parts)
+        first, last = min(x, y), max(x, y)
+        _check_points(limits.MAX_SIZE, "pair", first, last)
+        # The commonest query: sorting and merging two points as arrays would cost more than the draw.
+        ends = np.array([first, last], dtype=np.int64)
+        within = PointSet(ends[:1], ends[1:]) if last == first + 1 else PointSet(ends, ends)
+        return cls("pcond", within, n, reply, parts)
 
     @classmethod
     def interval(cls, a: int, b: int, n: int, reply: Reply = "draws", parts: SetList | None = None) -> "Draw":
-        return cls("icond", PointSet.from_ranges([a], [b], "interval"), n, reply, parts)
+        if a > b:
+            raise InvalidInput(f"interval: [{a}, {b}] ends before it starts.", field="interval")
+        _check_points(limits.MAX_SIZE, "interval", a, b)
+        return cls("icond", PointSet.interval(a, b), n, reply, parts)
 
     @property
     def cost(self) -> int:
@@ -74,7 +82,7 @@ class Draw:
             raise InvalidInput(f"n must be at least 1, not {self.n}.", field="n")
         if not self.within.runs:
             raise InvalidInput(f"{field} is empty; give at least one point.", field=field)
-        _check_points(size, field, self.within.lo, self.within.hi)
+        _check_points(size, field, self.within.lo.item(0), self.within.hi.item(-1))
         if not _fits(self.kind, self.within, size):
             raise InvalidInput(f"{field} is not a set that a {self.kind} query can ask about.", field=field)
         if (self.parts is None) == (self.reply == "counts"):
@@ -131,8 +139,8 @@ class PairBatch(_Batch):
 
     def check(self, size: int) -> None:
         self._check_lengths(x=self.x, y=self.y)
-        _check_points(size, "x", self.x, self.x)
-        _check_points(size, "y", self.y, self.y)
+        _check_points(size, "x", self.x.min(), self.x.max())
+        _check_points(size, "y", self.y.min(), self.y.max())
         if np.any(self.x == self.y):
             k = int(np.argmax(self.x == self.y))
             raise InvalidInput(f"x[{k}] and y[{k}] are both {self.x[k]}; a pair needs two points.", field="y")
@@ -153,7 +161,7 @@ class SplitBatch(_Batch):
     def check(self, size: int) -> None:
         self._check_lengths(lo=self.lo, mid=self.mid, hi=self.hi)
         for field, points in (("lo", self.lo), ("mid", self.mid), ("hi", self.hi)):
-            _check_points(size, field, points, points)
+            _check_points(size, field, points.min(), points.max())
         for field, wrong in (("hi", self.hi < self.lo), ("mid", (self.mid < self.lo) | (self.mid > self.hi))):
             if wrong.any():
                 k = int(np.argmax(wrong))
@@ -201,11 +209,11 @@ def _fits(kind: Kind, within: PointSet, size: int) -> bool:
     return kind == "cond" or within.runs == 1
 
 
-def _check_points(size: int, field: str, lo: Ints, hi: Ints) -> None:
-    least, most = int(lo.min()), int(hi.max())
+def _check_points(size: int, field: str, least: int | np.int64, most: int | np.int64) -> None:
     if least < 1 or most > size:
         point = least if least < 1 else most
-        raise InvalidInput(f"{field}: {point} is outside the domain, which is 1 to {size}.", field=field)
+        last = "its size" if size == limits.MAX_SIZE else size
+        raise InvalidInput(f"{field}: {point} is outside the domain, which is 1 to {last}.", field=field)
 
 
 def _check_sets(size: int, field: str, sets: SetList) -> None:
@@ -214,4 +222,4 @@ def _check_sets(size: int, field: str, sets: SetList) -> None:
     empty = np.diff(sets.offsets) == 0
     if empty.any():
         raise InvalidInput(f"{field}[{np.argmax(empty)}] is empty; give at least one point.", field=field)
-    _check_points(size, field, sets.lo, sets.hi)
+    _check_points(size, field, sets.lo.min(), sets.hi.max())

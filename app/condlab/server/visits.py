@@ -47,9 +47,8 @@ class Visit(Request):
             declared = self.headers.get("content-length", "")
             self._require_within_limit(int(declared) if declared.isdecimal() else 0)
             try:
-                async with asyncio.timeout(limits.MAX_BODY_SECONDS):
-                    self._content = await self._read(super().stream())
-            except (TimeoutError, ClientDisconnect):
+                self._content = await self._read(super().stream())
+            except ClientDisconnect:
                 raise InvalidInput("body: it did not arrive in full. Send it again.", field="body") from None
         return self._content
 
@@ -79,12 +78,15 @@ class Visit(Request):
         try:
             with TemporaryFile() as spool:
                 spool.write(head)
-                async for chunk in chunks:
-                    self._require_within_limit(spool.tell() + len(chunk))
-                    spool.write(chunk)
+                async with asyncio.timeout(limits.MAX_BODY_SECONDS):
+                    async for chunk in chunks:
+                        self._require_within_limit(spool.tell() + len(chunk))
+                        spool.write(chunk)
                 await self.take_turn()
                 spool.seek(0)
                 return spool.read()
+        except TimeoutError:
+            raise ClientDisconnect from None
         except OSError as error:
             raise Unavailable("The server has no room to receive this body. Try again later.") from error
 

@@ -1,6 +1,7 @@
 """A request on its way to the ledger, and the drawing of its answer."""
 
 import hmac
+import threading
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -17,6 +18,26 @@ from condlab.server.users.accounts import Caller
 
 # Up to this many points, rows and runs, an answer is quick enough to draw inside a shared transaction.
 _LIGHT_WORK = 2000
+
+
+class _PerThread(threading.local):
+    def __init__(self) -> None:
+        self.rng = np.random.Generator(np.random.PCG64DXSM())
+
+
+_local = _PerThread()
+
+
+def _stream(secret: bytes, seq: int) -> np.random.Generator:
+    """This thread's generator, with an HMAC as its whole state. That is cheaper than a new one."""
+    digest = hmac.digest(secret, seq.to_bytes(8), "sha256")
+    _local.rng.bit_generator.state = {
+        "bit_generator": "PCG64DXSM",
+        "state": {"state": int.from_bytes(digest[:16]), "inc": int.from_bytes(digest[16:]) | 1},
+        "has_uint32": 0,
+        "uinteger": 0,
+    }
+    return _local.rng
 
 
 @dataclass(frozen=True, repr=False)
@@ -72,8 +93,7 @@ class Order:
     def draw(self, seq: int) -> Drawn:
         """The answer that this order has as entry `seq`. Entries' streams tell nothing of one another."""
         if self.drawn is None or self.drawn.seq != seq:
-            stream = hmac.digest(self.terms.secret, seq.to_bytes(8), "sha256")
-            rng = np.random.default_rng(np.frombuffer(stream, dtype="<u4"))
+            rng = _stream(self.terms.secret, seq)
             answer = engine.answer(self.distribution, self.query, rng, self.terms.on_zero_mass)
             document = wire.dumps(encode_answer(self.query, answer))
             self.drawn = Drawn(seq, document, records.squeeze(document))
