@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from condlab.cli import catalog, demo, serve, testing, users
+from condlab.cli import catalog, challenges, demo, jobs, operations, serve, testing, users
 from condlab.cli.output import ERROR, complain
 from condlab.errors import CondlabError
 
@@ -17,7 +17,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for _module in (serve, demo, catalog, testing, users):
+for _module in (serve, demo, catalog, testing, jobs, challenges, users, operations):
     app.add_typer(_module.commands)
 
 

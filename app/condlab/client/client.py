@@ -6,14 +6,16 @@ from typing import Self
 import httpx
 
 from condlab.client.catalog import CatalogCalls
+from condlab.client.challenges import ChallengeCalls
 from condlab.client.http import Http
+from condlab.client.jobs import JobCalls
 from condlab.client.users import UserCalls
 from condlab.protocol.testers import TesterList, TesterView
 
 DEFAULT_URL = "http://127.0.0.1:8000"
 
 
-class Client(CatalogCalls, UserCalls):
+class Client(CatalogCalls, UserCalls, JobCalls, ChallengeCalls):
     """A connection to a condlab server. `url` and `token` default to CONDLAB_URL and CONDLAB_TOKEN.
 
     A lost reply is asked for again, up to `retries` times with growing waits, under the same idempotency

@@ -1,5 +1,6 @@
 """The application factory."""
 
+import gc
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from importlib.metadata import version
@@ -9,7 +10,10 @@ from fastapi import FastAPI
 from condlab.server import meta
 from condlab.server.auth import Authenticator
 from condlab.server.catalog import routes as catalog
+from condlab.server.challenges import routes as challenges
+from condlab.server.jobs import routes as jobs
 from condlab.server.lab import Lab
+from condlab.server.metrics import add_metrics
 from condlab.server.openapi import add_documentation
 from condlab.server.problems import answer_errors_with_problems
 from condlab.server.sessions import query_routes
@@ -18,12 +22,13 @@ from condlab.server.settings import Settings
 from condlab.server.startup import prepare_database
 from condlab.server.turns import Turns
 from condlab.server.users import routes as users
+from condlab.server.web.site import add_site
 
 _DESCRIPTION = """Hidden distributions behind metered SAMP, PCOND, ICOND and COND oracles.
 Create a distribution, open a session with a budget, and query it. Points run from 1 to the size."""
 
 # Routes are tried in order, so the hot ones come first.
-_FEATURES = (query_routes, sessions, catalog, users, meta)
+_FEATURES = (query_routes, sessions, challenges, jobs, catalog, users, meta)
 
 
 def create_app(settings: Settings | None = None) -> FastAPI:
@@ -36,6 +41,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         app.state.lab = lab = Lab(chosen)
         app.state.auth = Authenticator(lab.db, chosen.resolve_admin_token())
         app.state.turns = Turns()
+        _calm_the_collector()
         try:
             yield
         finally:
@@ -55,4 +61,12 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     for feature in _FEATURES:
         app.include_router(feature.router)
     add_documentation(app)
+    add_metrics(app)
+    add_site(app)
     return app
+
+
+def _calm_the_collector() -> None:
+    """A large body parses into a million containers, and the defaults search them for cycles many times."""
+    gc.freeze()
+    gc.set_threshold(50_000, 20, 100)
