@@ -1,6 +1,6 @@
 """Blind guesses against the built-in strategy, in every preset round.
 
-python -m benchmarks.scoring [--games 2000] [--publish]
+python -m benchmarks.scoring [--games 1000] [--publish]
 """
 
 import argparse
@@ -75,7 +75,7 @@ def simulate(plan, games, seed):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--games", type=int, default=2000)
+    parser.add_argument("--games", type=int, default=1000)
     parser.add_argument("--publish", action="store_true", help="write the table into the docs")
     options = parser.parse_args()
     rounds = [(name, k, plan) for name, preset in PRESETS.items() for k, plan in enumerate(preset.rounds, 1)]

@@ -60,7 +60,7 @@ def sizes(least):
         optional={
             "family": st.sampled_from(["steps", "paired", "blocks"]),
             "epsilon": st.sampled_from([0.001, 0.2, 0.5]),
-            "tolerance": st.sampled_from([0.005, 0.1]),
+            "tolerance": st.sampled_from([0.01, 0.1]),
             "bins": st.sampled_from([2, 3, 7, 1024]),
             "candidates": st.integers(2, 8),
             "zoom": sizes(1),

@@ -51,7 +51,7 @@ class RoundPlan(Body):
     )
     candidates: Annotated[int, Field(strict=True, ge=2, le=8), WHOLE] = Field(4, description="For `lineup`.")
     tolerance: float = Field(
-        0.05, ge=0.001, le=0.1, strict=True, description="For `distance`: an answer this close is right."
+        0.05, ge=0.01, le=0.1, strict=True, description="For `distance`: an answer this close is right."
     )
     zoom: Annotated[int, Field(strict=True, ge=1, le=limits.MAX_SIZE), WHOLE] = Field(
         1, description="For `lineup` and `sketch`: the shape fills one part in this many of the domain."

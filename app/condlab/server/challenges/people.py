@@ -26,7 +26,8 @@ def add(connection: Connection, challenge: Challenge, name: str, field: str, **c
     naming = _naming(connection, challenge, name, field)
     user = accounts.create_user(connection, naming["name"], "player", columns.get("team_id"))
     row = {"id": user.id, "challenge_id": challenge.id, "code": codes.new_code(codes.LONG), "is_team": False}
-    return Entrant(*connection.execute(insert(entrants).returning(entrants), row | naming | columns).one())
+    stored = connection.execute(insert(entrants).returning(entrants), row | naming | columns).one()
+    return Entrant(**stored._mapping)
 
 
 def amend(connection: Connection, entrant_id: str, **columns: Any) -> None:
@@ -89,6 +90,7 @@ def disband(connection: Connection, challenge: Challenge, team: Entrant) -> None
     for member in members(connection, challenge, team):
         move(connection, challenge, member, None)
     remove(connection, challenge, team)
+    gates.note_longest_extra(connection, challenge)
 
 
 def members(connection: Connection, challenge: Challenge, team: Entrant) -> list[Entrant]:

@@ -49,7 +49,7 @@ class Revealer:
         plan = challenge.plan(number)
         secret, truth = self._instance(number)
         line, (guess, effort) = self._sheet.lines[number - 1], self._record(number)
-        painter = Painter(plan, secret, truth, guess and named(plan, secret, guess.answer), effort)
+        painter = Painter(plan, secret, truth, named(plan, secret, guess.answer) if guess else None, effort)
         rival = strategies.attempt(plan, secret, truth, challenge.budget(seat, number))
         rival_line = Line(plan, settled=True, queries=rival.queries)
         return RoundReveal(

@@ -73,9 +73,10 @@ def change(connection: Connection, challenge: Challenge, **values: Any) -> Chall
 def edit(connection: Connection, challenge: Challenge, changes: ChallengeChanges) -> Challenge:
     given = changes.model_dump(exclude_unset=True)
     values = {name: value for name, value in given.items() if value is not None or name in _TIMES}
+    closes_at = values.get("closes_at", challenge.closes_at)
     if values.keys() & {"opens_at", "closes_at"}:
-        _require_order(*(values.get(name, getattr(challenge, name)) for name in _TIMES[:2]), None)
-    _require_order(None, values.get("closes_at", challenge.closes_at), values.get("freeze_at"))
+        _require_order(values.get("opens_at", challenge.opens_at), closes_at, None)
+    _require_order(None, closes_at, values.get("freeze_at"))
     return change(connection, challenge, **values)
 
 

@@ -4,9 +4,8 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cache
-from typing import Any
 
-from sqlalchemy import Connection, Select, bindparam, func, select
+from sqlalchemy import Connection, Executable, bindparam, func, select
 
 from condlab.protocol.challenges_rounds import RoundPlan
 from condlab.server.challenges.game import scoring
@@ -123,7 +122,7 @@ def _blank(challenge: Challenge, seat: Entrant, moment: datetime) -> Sheet:
 
 
 @cache
-def _queries(column: str, past: bool) -> tuple[Select[Any], ...]:
+def _queries(column: str, past: bool) -> tuple[Executable, ...]:
     """Plays are read first, so that one that is seen as final is seen with its last guess."""
     which = plays.c[column] == bindparam("value")
     played = select(*plays.c["session_id", "seat_id", "round", "final_at", "final_queries"]).where(which)

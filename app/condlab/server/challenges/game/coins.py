@@ -23,108 +23,109 @@ _UNALIGNED = np.linspace(-0.875, 0.875, 8)
 # Plain draws are listed one by one, and this many take a fraction of a second.
 _MOST_SAMPLES = 100_000
 _MOST_COINS_AT_ONCE = 8
+# Tosses per 1/bias² that show a coin's tilt at two standard deviations, at full and at typical strength.
+_TOSSES_ALIGNED = 4
+_TOSSES_UNALIGNED = 12
 # A bias of exactly 1 would make the logarithm of a light point's weight infinite.
 _ALMOST_ONE = 1 - 1e-9
 
 
 class Coins(ABC):
-    """`tables` has, for each length that the step may have, a row of heads and tails for each coin."""
+    """Weighs each of some biases against the tosses so far."""
 
     method: str
     most_queries = 10**9
     least_batch = 6
 
-    def __init__(self, oracle: Oracle, steps: list[int], strengths: Floats) -> None:
+    def __init__(self, oracle: Oracle, biases: Floats, strengths: Floats) -> None:
         self._oracle = oracle
-        self._steps = steps
-        self._strengths = strengths
-        self._tables = [np.zeros((0, 2), dtype=np.int64) for _ in steps]
+        tilt = np.outer(biases, strengths) * _ALMOST_ONE
+        self._logs = np.stack([np.log1p(tilt), np.log1p(-tilt)])
 
     @abstractmethod
-    def toss(self, n: int) -> None:
-        """Spend at most `n` more queries, and at least one."""
+    def toss(self, n: int) -> Floats:
+        """Spend from 1 to `n` more queries. Returns each bias's log-likelihood, with a fair coin's as 0."""
 
-    def log_likelihood(self, biases: Floats) -> Floats:
-        """Of all the tosses so far under each bias, up to a constant."""
-        tilt = np.outer(biases, self._strengths) * _ALMOST_ONE
-        logs = np.stack([np.log1p(tilt), np.log1p(-tilt)])
-        by_step = []
-        for table in self._tables:
-            # A coin tossed once says nothing, since the strengths are symmetric.
-            rows, repeats = np.unique(table[table.sum(axis=1) > 1], axis=0, return_counts=True)
-            each = np.logaddexp.reduce(np.tensordot(rows, logs, 1), axis=2) - math.log(len(self._strengths))
-            by_step.append(repeats @ each)
-        total: Floats = np.logaddexp.reduce(by_step, axis=0)
+    def _weigh(self, table: Ints) -> Floats:
+        """Of independent coins, given a row of heads and tails for each."""
+        # A coin tossed once says nothing, since the strengths are symmetric.
+        rows, repeats = np.unique(table[table.sum(axis=1) > 1], axis=0, return_counts=True)
+        each = np.logaddexp.reduce(np.tensordot(rows, self._logs, 1), axis=2) - math.log(self._logs.shape[2])
+        total: Floats = repeats @ each
         return total
-
-    def _record(self, table: int, heads: Ints, n: int) -> None:
-        answered = heads[heads != FAILED]
-        self._tables[table] = np.vstack([self._tables[table], np.column_stack([answered, n - answered])])
 
 
 class OneCoin(Coins):
-    method = (
-        "It put every query on the first heavy and light neighbours, and stopped once it was sure enough."
-    )
+    method = "It put every query on the first heavy and light neighbours, until it was sure enough."
 
-    def __init__(self, oracle: Oracle, step: int) -> None:
-        super().__init__(oracle, [step], _ALIGNED)
+    def __init__(self, oracle: Oracle, biases: Floats, step: int) -> None:
+        super().__init__(oracle, biases, _ALIGNED)
+        self._step = step
+        self._table = np.zeros((1, 2), dtype=np.int64)
 
-    def toss(self, n: int) -> None:
-        [step] = self._steps
+    def toss(self, n: int) -> Floats:
         if self._oracle.permits("pcond"):
-            heads = self._oracle.pcond_batch([1], [step + 1], n)
+            heads = self._oracle.pcond_batch([1], [self._step + 1], n)
         else:
-            heads = self._oracle.icond_batch([1], [step], [2 * step], n)
-        self._record(0, heads, n)
-        self._tables[0] = self._tables[0].sum(axis=0, keepdims=True)
+            heads = self._oracle.icond_batch([1], [self._step], [2 * self._step], n)
+        self._table += _table(heads, n)
+        return self._weigh(self._table)
 
 
 class RandomPairs(Coins):
     method = "It compared random pairs of points, half of which set heavy against light, until sure enough."
 
-    def __init__(self, oracle: Oracle, bias: float, rng: Generator) -> None:
-        super().__init__(oracle, [1], _RANDOM_PAIR)
+    def __init__(self, oracle: Oracle, biases: Floats, typical: float, rng: Generator) -> None:
+        super().__init__(oracle, biases, _RANDOM_PAIR)
         self._rng = rng
-        self.least_batch = math.ceil(4 / bias**2)
+        self._evidence = np.zeros(len(biases))
+        self.least_batch = math.ceil(_TOSSES_ALIGNED / typical**2)
 
-    def toss(self, n: int) -> None:
+    def toss(self, n: int) -> Floats:
         size = self._oracle.size
         pairs = max(1, min(_MOST_COINS_AT_ONCE, n // self.least_batch))
         x = self._rng.integers(size, size=pairs)
         y = (x + self._rng.integers(1, size, size=pairs)) % size
-        self._record(0, self._oracle.pcond_batch(x + 1, y + 1, n // pairs), n // pairs)
+        self._evidence += self._weigh(_table(self._oracle.pcond_batch(x + 1, y + 1, n // pairs), n // pairs))
+        return self._evidence
 
 
 class EveryScale(Coins):
     method = "It compared the halves of random intervals at every possible scale, until sure enough."
 
-    def __init__(self, oracle: Oracle, bias: float, rng: Generator) -> None:
-        super().__init__(oracle, secret_steps(oracle.size), _UNALIGNED)
+    def __init__(self, oracle: Oracle, biases: Floats, typical: float, rng: Generator) -> None:
+        super().__init__(oracle, biases, _UNALIGNED)
         self._rng = rng
-        self.least_batch = len(self._steps) * math.ceil(12 / bias**2)
+        self._steps = secret_steps(oracle.size)
+        self._evidence = np.zeros((len(self._steps), len(biases)))
+        self.least_batch = len(self._steps) * math.ceil(_TOSSES_UNALIGNED / typical**2)
 
-    def toss(self, n: int) -> None:
+    def toss(self, n: int) -> Floats:
         steps = self._steps[:n]
         intervals = max(1, min(_MOST_COINS_AT_ONCE, n // self.least_batch))
         each = n // (len(steps) * intervals)
-        for table, step in enumerate(steps):
+        for k, step in enumerate(steps):
             lo = self._rng.integers(self._oracle.size - 2 * step + 1, size=intervals) + 1
-            self._record(table, self._oracle.icond_batch(lo, lo + step - 1, lo + 2 * step - 1, each), each)
+            heads = self._oracle.icond_batch(lo, lo + step - 1, lo + 2 * step - 1, each)
+            self._evidence[k] += self._weigh(_table(heads, each))
+        return _at_some_scale(self._evidence)
 
 
 class Collisions(Coins):
     method = "It sampled, and weighed how often draws that fell among the same neighbours took the same side."
     most_queries = _MOST_SAMPLES
 
-    def __init__(self, oracle: Oracle, step: int | None) -> None:
-        steps = secret_steps(oracle.size) if step is None else [step]
-        super().__init__(oracle, steps, _UNALIGNED if step is None else _ALIGNED)
+    def __init__(self, oracle: Oracle, biases: Floats, step: int | None) -> None:
+        super().__init__(oracle, biases, _UNALIGNED if step is None else _ALIGNED)
+        self._steps = secret_steps(oracle.size) if step is None else [step]
         self._places = np.zeros(0, dtype=np.int64)
+        if min(oracle.budget or _MOST_SAMPLES, _MOST_SAMPLES) ** 2 * self._steps[-1] < oracle.size:
+            self.most_queries = 1
+            self.method = "It gave up: on this many points, no two of its draws were likely to be neighbours."
 
-    def toss(self, n: int) -> None:
+    def toss(self, n: int) -> Floats:
         self._places = np.append(self._places, self._oracle.samp(n) - 1)
-        self._tables = [self._tally(step) for step in self._steps]
+        return _at_some_scale(np.array([self._weigh(self._tally(step)) for step in self._steps]))
 
     def _tally(self, step: int) -> Ints:
         paired = self._oracle.size // 2
@@ -135,12 +136,23 @@ class Collisions(Coins):
         return np.bincount(2 * coin + second, minlength=2 * len(blocks)).reshape(-1, 2)
 
 
-def coins_for(plan: RoundPlan, oracle: Oracle, rng: Generator) -> Coins:
+def coins_for(plan: RoundPlan, oracle: Oracle, biases: Floats, rng: Generator) -> Coins:
     """The most telling coins that the round's oracles allow."""
     step = step_of(plan)
     if not (oracle.permits("pcond") or oracle.permits("icond")):
-        return Collisions(oracle, step)
+        return Collisions(oracle, biases, step)
     if step is not None:
-        return OneCoin(oracle, step)
-    bias = (plan.epsilon if plan.kind == "verdict" else plan.farthest / 2) / plan.farthest
-    return RandomPairs(oracle, bias, rng) if oracle.permits("pcond") else EveryScale(oracle, bias, rng)
+        return OneCoin(oracle, biases, step)
+    typical = plan.epsilon / plan.farthest if plan.kind == "verdict" else 0.5
+    return (RandomPairs if oracle.permits("pcond") else EveryScale)(oracle, biases, typical, rng)
+
+
+def _table(heads: Ints, n: int) -> Ints:
+    answered = heads[heads != FAILED]
+    return np.column_stack([answered, n - answered])
+
+
+def _at_some_scale(evidence: Floats) -> Floats:
+    """From a row for each scale, supposing that the pattern shows at one of them alone."""
+    mixed: Floats = np.logaddexp.reduce(evidence, axis=0) - math.log(len(evidence))
+    return mixed

@@ -46,7 +46,9 @@ def attempt(plan: RoundPlan, secret: Secret, instance: Distribution, budget: int
 def play(plan: RoundPlan, prompt: Prompt, oracle: Oracle, rng: Generator) -> tuple[Guess, str]:
     """A guess, and in plain words how it was reached."""
     if prompt.bins is None:
-        coins = coins_for(plan, oracle, rng)
+        cell = plan.tolerance / _GRID_PER_TOLERANCE
+        distances = [0, plan.epsilon] if plan.kind == "verdict" else np.arange(cell / 2, plan.farthest, cell)
+        coins = coins_for(plan, oracle, np.array(distances) / plan.farthest, rng)
         return _until_sure(plan, oracle, _weigh_coins(plan, oracle, coins)), coins.method
     source = "It drew from the window alone" if plan.window < plan.size else "It sampled"
     if prompt.candidates is None:
@@ -78,19 +80,16 @@ def _posterior(log_likelihood: Floats) -> Floats:
 
 
 def _weigh_coins(plan: RoundPlan, oracle: Oracle, coins: Coins) -> Iterator[Guess]:
-    cell = plan.tolerance / _GRID_PER_TOLERANCE
-    grid = np.arange(cell / 2, plan.farthest, cell)
-    distances = np.array([0, plan.epsilon]) if plan.kind == "verdict" else grid
     for n in _batches(oracle, coins.least_batch, coins.most_queries):
-        coins.toss(n)
-        belief = _posterior(coins.log_likelihood(distances / plan.farthest))
+        belief = _posterior(coins.toss(n))
         if plan.kind == "verdict":
             yield Guess("far" if belief[1] > belief[0] else "uniform", float(belief.max()))
         else:
             windows = np.convolve(belief, np.ones(2 * _GRID_PER_TOLERANCE), "valid")
             # Once it is sure, many windows hold everything; the middle one is the safest.
             best = int(np.median(np.flatnonzero(windows >= windows.max() * (1 - 1e-6))))
-            yield Guess(round(best * cell + plan.tolerance, 6), min(1.0, float(windows[best])))
+            centre = plan.tolerance * (best / _GRID_PER_TOLERANCE + 1)
+            yield Guess(round(centre, 6), min(1.0, float(windows[best])))
 
 
 def _count(oracle: Oracle, bins: Bins, n: int) -> Ints:
