@@ -1,4 +1,4 @@
-"""`demo`: the service with example distributions, and a first run against them."""
+"""`demo`: the service with example distributions, a first run against them, and a challenge to play."""
 
 import threading
 from contextlib import suppress
@@ -26,11 +26,12 @@ EXAMPLES: dict[str, dict[str, Any]] = {
 }
 _BUDGET = 1_000_000
 _START_RETRIES = 20
+_CHALLENGE_TITLE = "Demo: guess the distribution"
 
 
 @commands.command()
 def demo(host: Host = "127.0.0.1", port: Port = 8000) -> None:
-    """Serve, with example distributions, and test them over HTTP."""
+    """Serve, with example distributions and a challenge, and test the examples over HTTP."""
     from condlab.server.serving import address, require_free_port, serve
     from condlab.server.settings import Settings
 
@@ -57,5 +58,19 @@ def _tour(lab: Client, token_in_shell: str) -> None:
             say(f"  {name}, {session.size:,} points\n    {result}")
     except CondlabError as error:
         say(f"The examples could not be run: {error}", aside=True)
+    try:
+        _invite(lab, token_in_shell)
+    except CondlabError as error:
+        say(f"The demo challenge could not be set up: {error}", aside=True)
     say(f"\nServing at {lab.url}, with the API's reference at {lab.url}/docs. Ctrl-C stops it.")
     say(f"For the SDK and the CLI:\n  export CONDLAB_URL={lab.url} CONDLAB_TOKEN={token_in_shell}")
+
+
+def _invite(lab: Client, token_in_shell: str) -> None:
+    """The token itself is not printed: this terminal may well be on the projector."""
+    earlier = (each for each in lab.challenges() if each.detail.title == _CHALLENGE_TITLE)
+    challenge = next((each for each in earlier if each.detail.state == "open"), None)
+    challenge = challenge or lab.create_challenge(_CHALLENGE_TITLE, "first-lecture")
+    say(f"\nPlay the demo challenge, whose code is {challenge.join_code}:\n  {challenge.join_url}")
+    say(f"Run it as its teacher:\n  {lab.url}/challenges/{challenge.id}")
+    say(f"  and sign in with the token that this prints: echo {token_in_shell}")

@@ -1,0 +1,72 @@
+"""Who is looking at a page, and whether a form came from one."""
+
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import suppress
+from typing import Annotated, Any
+from urllib.parse import parse_qsl
+
+from fastapi import Depends, Request
+
+from condlab.errors import Unauthorized
+from condlab.server.access import TheVisit, instructor, member
+from condlab.server.auth import Authenticator
+from condlab.server.credentials import cookie_token, require_own_page
+from condlab.server.users.accounts import Caller
+
+FORM_BYTES = 4096
+"""The forms that the browser posts by itself hold a token, or a code and two names."""
+
+
+async def identify(request: Request, token: str) -> Caller:
+    auth: Authenticator = request.app.state.auth
+    return await auth.identify(token)
+
+
+async def signed_in(request: Request) -> Caller:
+    request.state.account = caller = await member(await identify(request, cookie_token(request)))
+    return caller
+
+
+async def visitor(request: Request) -> Caller | None:
+    with suppress(Unauthorized):
+        return await signed_in(request)
+    return None
+
+
+Account = Annotated[Caller, Depends(signed_in)]
+Visitor = Annotated[Caller | None, Depends(visitor)]
+
+
+async def teacher(caller: Account) -> Caller:
+    return await instructor(caller)
+
+
+async def seated(request: Request, challenge_id: str) -> Caller:
+    return await identify(request, cookie_token(request, challenge_id))
+
+
+async def posted_form(visit: TheVisit) -> dict[str, str]:
+    """The fields that are filled in."""
+    pairs = parse_qsl((await visit.body()).decode(errors="replace"))
+    fields = {name: value.strip() for name, value in pairs if value.strip()}
+    require_own_page(visit, fields.pop("csrf", ""))
+    return fields
+
+
+Teacher = Annotated[Caller, Depends(teacher)]
+Player = Annotated[Caller, Depends(seated)]
+PostedForm = Annotated[dict[str, str], Depends(posted_form)]
+
+
+def in_turn(who: Callable[..., Awaitable[Caller]]) -> Any:
+    """For the `dependencies` of a page that is as heavy as the API's `HEAVY` routes."""
+
+    async def take_turn(request: Request, caller: Annotated[Caller, Depends(who)]) -> AsyncIterator[None]:
+        ticket = request.app.state.turns.ticket()
+        try:
+            await ticket.admit(caller.holder)
+            yield
+        finally:
+            await ticket.release()
+
+    return Depends(take_turn, scope="function")

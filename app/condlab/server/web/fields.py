@@ -1,0 +1,70 @@
+"""Form fields made from the API's own models, so that a new option or family needs no change here."""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, get_args
+
+from pydantic import BaseModel
+
+from condlab.distributions.specs import Spec
+
+_TYPES = {"integer": "whole", "number": "number", "boolean": "flag"}
+_YES_OR_NO = {"true": "Yes", "false": "No"}
+
+
+@dataclass(frozen=True)
+class FormField:
+    """`type` is one of the readers in static/js/values.js."""
+
+    name: str
+    help: str
+    type: str
+    choices: dict[str, str]
+    required: bool
+    example: str
+    default: str
+
+
+@dataclass(frozen=True)
+class FamilyForm:
+    name: str
+    summary: str
+    fields: list[FormField]
+
+
+@cache
+def fields_of(model: type[BaseModel]) -> list[FormField]:
+    schema = model.model_json_schema()
+    example = schema.get("examples", [{}])[0]
+    return [
+        _field(name, about, name in schema.get("required", ()), example.get(name))
+        for name, about in schema["properties"].items()
+        if "const" not in about
+    ]
+
+
+@cache
+def family_forms() -> list[FamilyForm]:
+    return [
+        FamilyForm(get_args(model.model_fields["family"].annotation)[0], model.__doc__, fields_of(model))
+        for model in get_args(get_args(Spec)[0])
+    ]
+
+
+def _field(name: str, about: dict[str, Any], required: bool, example: object) -> FormField:
+    shape = about.get("anyOf", [about])[0]
+    kind = _TYPES.get(shape.get("type"), "text")
+    if shape.get("type") == "array":
+        kind = "words" if shape["items"].get("type") == "string" else "numbers"
+    choices = (
+        _YES_OR_NO if kind == "flag" else {each: each for each in shape.get("enum", ()) if each.isalpha()}
+    )
+    description = about.get("description") or shape.get("description", "")
+    shown = "" if kind == "words" else _written(example)
+    return FormField(name, description, kind, choices, required, shown, _written(about.get("default")))
+
+
+def _written(value: object) -> str:
+    if isinstance(value, list):
+        return " ".join(map(_written, value))
+    return "" if value is None else str(value).lower()

@@ -1,0 +1,108 @@
+"""The outlines of the bar charts that the server draws, on a square of 100 whose origin is at the top."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import segno
+from markupsafe import Markup
+
+from condlab.arrays import Floats
+from condlab.distributions import Distribution
+from condlab.protocol.challenges_play import Picture
+from condlab.protocol.challenges_rounds import Bins, Prompt
+from condlab.server.challenges.game.instances import divide
+
+_SIDE = 100
+# The tallest bar stops short of the top, or a line over it would be cut off.
+_TALLEST = 92
+_GAP = 0.08
+_THINNEST = 0.4
+_TRUTH_BARS = 128
+
+
+@dataclass(frozen=True)
+class Plot:
+    """SVG paths. `even` is the height of the uniform distribution, and `count` the number of bars."""
+
+    bars: str
+    even: float
+    count: int
+    line: str = ""
+    strip: str = ""
+
+
+class _Frame:
+    """Bins laid side by side. Heights are per point, so that a longer bin does not look heavier."""
+
+    def __init__(self, bins: Bins) -> None:
+        self.lengths = np.array(bins.hi, dtype=float) - np.array(bins.lo, dtype=float) + 1
+        self.edges = _SIDE * np.append(0, np.cumsum(self.lengths)) / self.lengths.sum()
+
+    def heights(self, masses: Sequence[float] | Floats) -> Floats:
+        return np.asarray(masses) / self.lengths
+
+    def bars(self, heights: Floats, top: float) -> str:
+        widths = np.diff(self.edges)
+        shapes = zip(self.edges[:-1] + _GAP * widths, (1 - 2 * _GAP) * widths, heights, strict=True)
+        return "".join(
+            f"M{x:.2f} {_SIDE}V{_level(height, top)}h{max(width, _THINNEST):.2f}V{_SIDE}z"
+            for x, width, height in shapes
+            if height > 0
+        )
+
+    def steps(self, heights: Floats, top: float) -> str:
+        moves = (f"V{_level(height, top)}H{x:.2f}" for x, height in zip(self.edges[1:], heights, strict=True))
+        return f"M0 {_level(heights[0], top)}{''.join(moves)}"
+
+
+def _level(height: float, top: float) -> float:
+    return round(_SIDE - _TALLEST * float(height / top), 2)
+
+
+def of_truth(truth: Distribution) -> Plot:
+    lo, hi = divide(1, truth.size, _TRUTH_BARS)
+    frame = _Frame(Bins(lo=lo.tolist(), hi=hi.tolist()))
+    heights = frame.heights(truth.mass(lo, hi))
+    top = heights.max()
+    return Plot(frame.bars(heights, top), _level(1 / truth.size, top), len(lo))
+
+
+def of_picture(picture: Picture, size: int) -> Plot:
+    """The guess as bars, the truth as a line over them, and the queries as a strip."""
+    frame = _Frame(picture)
+    truth, guess = frame.heights(picture.truth), frame.heights(picture.guess or [0.0])
+    queries = np.array(picture.queries)
+    # With nothing above it, the uniform level sits halfway up, where it reads as "flat" and not as "full".
+    top = max(truth.max(), guess.max(), 2 / size)
+    return Plot(
+        frame.bars(guess, top),
+        _level(1 / size, top),
+        len(truth),
+        frame.steps(truth, top),
+        frame.bars(queries, queries.max()),
+    )
+
+
+def of_candidates(prompt: Prompt) -> list[str]:
+    """All on one scale, to be compared by eye."""
+    if prompt.bins is None or prompt.candidates is None:
+        return []
+    frame = _Frame(prompt.bins)
+    heights = [frame.heights(candidate.weights) for candidate in prompt.candidates]
+    return [frame.bars(each, np.max(heights)) for each in heights]
+
+
+def of_series(values: Sequence[float]) -> str:
+    places = list(range(len(values)))
+    return _Frame(Bins(lo=places, hi=places)).bars(np.array(values, dtype=float), max(values))
+
+
+@lru_cache(maxsize=64)
+def qr_code(address: str) -> Markup:
+    """Black on white in either theme, since not every camera reads the reverse."""
+    code = segno.make_qr(address, error="m")
+    return Markup(
+        code.svg_inline(omitsize=True, light="#fff", svgclass="qr", title="QR code of the join link")
+    )

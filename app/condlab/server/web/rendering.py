@@ -1,0 +1,81 @@
+"""From a template to a response, with the headers and cookies that every page has."""
+
+import re
+import secrets
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from fastapi import APIRouter, Request, Response
+from fastapi.responses import HTMLResponse, RedirectResponse
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from condlab.oracles.kinds import KINDS, permits
+from condlab.server.credentials import CSRF_COOKIE
+from condlab.server.routing import GuardedRoute
+from condlab.server.schema import now
+from condlab.server.web import assets, formats, plots
+
+PAGE_ROWS = 100
+
+_POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+    "form-action 'self'; base-uri 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'"
+)
+_HEADERS = {
+    "Content-Security-Policy": _POLICY,
+    # Pages hold personal codes, and so does the address of a join link.
+    "Cache-Control": "no-store",
+    "Referrer-Policy": "no-referrer",
+    "X-Content-Type-Options": "nosniff",
+}
+# Long enough to come back for the reveal after next week's lecture.
+_COOKIE_SECONDS = 30 * 24 * 3600
+_CSRF_FORM = re.compile(r"[0-9a-f]{32}")
+
+_templates = Environment(
+    loader=FileSystemLoader(Path(__file__).parent / "templates"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_templates.filters.update(formats.FILTERS)
+_templates.globals.update(static=assets.PREFIX, KINDS=KINDS, permits=permits, qr_code=plots.qr_code)
+
+
+def page_router() -> APIRouter:
+    return APIRouter(route_class=GuardedRoute, include_in_schema=False)
+
+
+def render(request: Request, template: str, status: int = 200, /, **context: Any) -> Response:
+    csrf = request.cookies.get(CSRF_COOKIE, "")
+    if not _CSRF_FORM.fullmatch(csrf):
+        csrf = secrets.token_hex(16)
+    html = _templates.get_template(template).render(
+        csrf=csrf,
+        path=request.url.path,
+        origin=str(request.base_url).rstrip("/"),
+        account=getattr(request.state, "account", None),
+        now=now(),
+        **context,
+    )
+    response = HTMLResponse(html.encode(errors="replace"), status, _HEADERS)
+    set_cookie(request, response, CSRF_COOKIE, csrf)
+    return response
+
+
+def redirect(address: str) -> Response:
+    return RedirectResponse(address, 303, _HEADERS)
+
+
+def set_cookie(request: Request, response: Response, name: str, value: str | None) -> None:
+    """None removes it. Lax, not Strict, so that a link from a course's own site finds a student signed in."""
+    response.set_cookie(
+        name,
+        quote(value or "", safe=""),
+        max_age=0 if value is None else _COOKIE_SECONDS,
+        httponly=True,
+        samesite="lax",
+        secure="https" in (request.url.scheme, request.headers.get("x-forwarded-proto")),
+    )

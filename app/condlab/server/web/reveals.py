@@ -1,0 +1,37 @@
+"""The reveal, which a player and their teacher see alike."""
+
+from typing import Annotated
+
+from fastapi import Query, Request, Response
+
+from condlab import limits
+from condlab.protocol.challenges_play import Picture
+from condlab.server.challenges.game.instances import divide
+from condlab.server.challenges.pictures import Zoom
+from condlab.server.challenges.reveal import Revealer
+from condlab.server.web import plots
+from condlab.server.web.rendering import render
+
+_ZOOM_PARTS = 8
+
+End = Annotated[int | None, Query(ge=1, le=limits.MAX_SIZE)]
+
+
+def whole_reveal(request: Request, revealer: Revealer, home: str) -> Response:
+    """`home` is the player's page, which the reveal's addresses extend."""
+    return render(request, "play/reveal.html", reveal=revealer.everything(), home=home, **_DRAWING)
+
+
+def round_reveal(request: Request, revealer: Revealer, home: str, number: int, zoom: Zoom) -> Response:
+    return render(request, "play/zoom.html", round=revealer.round(number, zoom), home=home, **_DRAWING)
+
+
+def _parts(picture: Picture) -> list[tuple[int, int]]:
+    """The stretches that a click zooms to; none once each point has a bar."""
+    if picture.lo == picture.hi:
+        return []
+    lo, hi = divide(picture.lo[0], picture.hi[-1], _ZOOM_PARTS)
+    return list(zip(lo.tolist(), hi.tolist(), strict=True))
+
+
+_DRAWING = {"plot_of": plots.of_picture, "parts_of": _parts}

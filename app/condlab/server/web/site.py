@@ -1,0 +1,52 @@
+"""Adds the pages to the service, and turns its refusals into pages outside the API."""
+
+import json
+from collections.abc import Awaitable, Callable
+from http import HTTPStatus
+from urllib.parse import urlencode
+
+from fastapi import FastAPI, Request, Response
+
+from condlab.server.web import (
+    assets,
+    catalog_pages,
+    job_pages,
+    join_pages,
+    play_pages,
+    signin_pages,
+    teacher_pages,
+)
+from condlab.server.web.rendering import redirect, render
+
+_Handler = Callable[[Request, Exception], Awaitable[Response]]
+
+_PAGES = (play_pages, join_pages, teacher_pages, catalog_pages, job_pages, signin_pages)
+_FOR_PROGRAMS = {"v1", "healthz", "metrics", "openapi.json"}
+_KEPT_HEADERS = ("allow", "retry-after")
+
+
+def add_site(app: FastAPI) -> None:
+    """Call it after the API's exception handlers are in place."""
+    for pages in _PAGES:
+        app.include_router(pages.router)
+    app.mount(assets.PREFIX, assets.Assets())
+    for kind, handler in list(app.exception_handlers.items()):
+        app.add_exception_handler(kind, _with_pages(handler))
+
+
+def _with_pages(answer_with_problem: _Handler) -> _Handler:
+    async def handle(request: Request, error: Exception) -> Response:
+        problem = await answer_with_problem(request, error)
+        section = request.scope["path"].lstrip("/").partition("/")[0]
+        if section in _FOR_PROGRAMS or request.scope["type"] != "http":
+            return problem
+        if problem.status_code == HTTPStatus.UNAUTHORIZED:
+            signin = f"/signin?{urlencode({'next': request.scope['path']})}"
+            return redirect("/join?again=true" if section == "play" else signin)
+        page = render(request, "error.html", problem.status_code, problem=json.loads(bytes(problem.body)))
+        page.headers.update(
+            {name: problem.headers[name] for name in _KEPT_HEADERS if name in problem.headers}
+        )
+        return page
+
+    return handle

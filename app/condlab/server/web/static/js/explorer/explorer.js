@@ -1,0 +1,209 @@
+// Querying a session by hand: ties the chart, the question and the log together.
+
+import { call, Problem } from "../api.js";
+import { element, toast } from "../dom.js";
+import { attempt } from "../forms.js";
+import { refresh } from "../live.js";
+import { counted, parseWhole, stretch, written } from "../numbers.js";
+import { Chart } from "./chart.js";
+import { countIn, Log } from "./log.js";
+import { Question } from "./question.js";
+import { historyCount, historyRows, tally } from "./summaries.js";
+import { View } from "./view.js";
+
+// The list is rebuilt after every query, which must stay quick on a phone.
+const LISTED_WHILE_PLAYING = 200;
+
+export class Explorer {
+  #labels = new Map();
+  #layers = [[], []];
+
+  constructor(root) {
+    const config = JSON.parse(root.dataset.explorer);
+    const { size, session, labelled } = config;
+    Object.assign(this, { root, session, labelled });
+    const { spent, remaining, entries } = this.#ledger();
+    Object.assign(this, { spent, budget: spent + remaining });
+    this.view = new View(size, config.bins);
+    this.log = new Log(size, session, config.log);
+    this.question = new Question(root, size, this.view.window);
+    this.chart = new Chart(this.#part("chart"), this.view, {
+      pick: (...stretch) => this.#pick(...stretch),
+      point: (index) => this.#describe(index),
+      zoom: (inward, point) => this.#look(() => this.view.zoom(inward, point), point),
+      pan: (direction) => this.#look(() => this.view.pan(direction), this.chart.point),
+    });
+    // A round that is about a window starts on it; one that offers pairs is meant to be played with them.
+    this.question.prefer(...(this.view.span < size ? ["icond"] : config.log && !config.bins ? ["pcond", "icond"] : []));
+    this.#listen();
+    this.#drawAll();
+    this.#restore(entries);
+  }
+
+  #part(name) {
+    return this.root.querySelector(`[data-part="${name}"]`);
+  }
+
+  #ledger() {
+    return JSON.parse(this.#part("ledger").value);
+  }
+
+  async #restore(length) {
+    await this.log.catchUp(length).catch((problem) => toast(problem.message));
+    const last = this.log.entries.at(-1);
+    if (last && this.session) this.#repeat(last);
+    this.#drawAll();
+    this.root.dataset.ready = "true";
+  }
+
+  /** Takes in what others, such as teammates or a notebook, have done to the session. */
+  async #update({ spent, remaining, entries }) {
+    if (entries < this.log.through || (entries === this.log.through && spent + remaining === this.budget)) return;
+    Object.assign(this, { spent, budget: spent + remaining });
+    await this.log.catchUp(entries).catch((problem) => toast(problem.message));
+    this.#drawAll();
+  }
+
+  #listen() {
+    const onSubmit = (form, work) => form.addEventListener("submit", (event) => {
+      event.preventDefault();
+      attempt(form, work);
+    });
+    onSubmit(this.question.form, () => this.#ask());
+    onSubmit(this.#part("view"), () => this.#showTyped());
+    this.question.form.addEventListener("input", () => this.#draw());
+    this.#part("only").addEventListener("change", () => this.#draw());
+    for (const tool of this.question.tools) {
+      tool.addEventListener("change", () => this.#look(() => this.question.prefer()));
+    }
+    for (const button of this.root.querySelectorAll("[data-zoom]")) {
+      button.addEventListener("click", () => this.#look(() => this.#move(button.dataset.zoom)));
+    }
+    this.root.addEventListener("redrawn", () => this.#update(this.#ledger()));
+    new ResizeObserver(() => this.#draw()).observe(this.chart.root);
+  }
+
+  async #ask() {
+    const [oracle, query] = [this.question.tool, this.question.body()];
+    const answer = await call("POST", `/v1/sessions/${this.session}/${oracle}`, query, true).catch((problem) => {
+      // The cause may be news, such as a pause or a teammate's spending.
+      refresh();
+      throw problem;
+    });
+    this.log.add({ seq: answer.seq, oracle, batch: false, cost: answer.cost, query, answer });
+    Object.assign(this, { spent: Math.max(this.spent, answer.spent), budget: answer.spent + answer.remaining });
+    this.#bringIntoView();
+    this.#drawAll();
+  }
+
+  #repeat(entry) {
+    this.question.repeat(entry);
+    this.#bringIntoView(entry.ranges ?? []);
+  }
+
+  /** Zooms to a set whose draws would be off the chart, or would all land in one bar. */
+  #bringIntoView(ranges = this.question.ranges) {
+    if (!ranges.length) return;
+    const [lo, hi] = [ranges[0][0], ranges.at(-1)[1]];
+    const inOneBar = this.chart.bars.some((bar) => bar[0] < bar[1] && bar[0] <= lo && hi <= bar[1]);
+    if (inOneBar || hi < this.view.lo || lo > this.view.hi) this.view.show(lo, hi);
+  }
+
+  #move(move) {
+    const { view } = this;
+    const ranges = this.question.ranges;
+    const chosen = this.question.tool === "samp" ? this.chart.point : ranges[0]?.[0];
+    if (move === "in" || move === "out") view.zoom(move === "in", chosen >= view.lo && chosen <= view.hi ? chosen : undefined);
+    if (move === "left" || move === "right") view.pan(move === "left" ? -1 : 1);
+    if (move === "whole") view.show(1, view.size);
+    if (move === "window") view.show(...view.window);
+    if (move === "selection" && ranges.length) view.show(ranges[0][0], ranges.at(-1)[1]);
+  }
+
+  #showTyped() {
+    const [lo, hi] = ["lo", "hi"].map((name) => parseWhole(this.#part("view").elements[name].value));
+    if (!(lo >= 1 && lo <= hi && hi <= this.view.size)) {
+      throw new Problem(`Enter two points from 1 to ${written(this.view.size)}, the smaller first.`, "lo");
+    }
+    this.#look(() => this.view.show(lo, hi));
+  }
+
+  #pick(lo, hi, dragged) {
+    if (this.question.tool === "samp") {
+      if (dragged) this.#look(() => this.view.show(lo, hi));
+      return;
+    }
+    const outcome = this.question.pick(lo, hi, dragged);
+    this.#draw();
+    this.#part("readout").textContent = outcome;
+  }
+
+  /** Changes the view, and keeps the cursor on `point` if there is one. */
+  #look(change, point) {
+    change();
+    const index = this.view.bars(this.chart.width).findIndex(([lo, hi]) => lo <= point && point <= hi);
+    this.chart.cursor = index < 0 ? null : index;
+    this.#draw();
+  }
+
+  #name = (point) => this.#labels.get(point) ?? written(point);
+
+  #describe(index) {
+    const bar = this.chart.bars[index];
+    const { lo, hi, span } = this.view;
+    let text = `Points ${stretch(lo, hi)}`;
+    if (bar) {
+      const where = bar[0] === bar[1] ? `Point ${this.#name(bar[0])}` : `Points ${stretch(...bar)}`;
+      const [plain, given] = this.#layers.map((counts) => counts[index]);
+      text = `${where}: ${counted(plain, "sample")}${given ? `, ${counted(given, "conditional draw")}` : ""}`;
+    } else if (this.chart.bars.length < span) {
+      text += `, ${written(this.chart.bars[0][1] - lo + 1)} to a bar`;
+    }
+    this.#part("readout").textContent = text;
+  }
+
+  async #fetchLabels(bars) {
+    const points = bars.filter(([lo, hi]) => lo === hi && !this.#labels.has(lo)).map(([point]) => point);
+    if (!this.labelled || !points.length) return;
+    for (const point of points) this.#labels.set(point, written(point));
+    const query = new URLSearchParams(points.map((point) => ["points", point]));
+    const reply = await call("GET", `/v1/sessions/${this.session}/labels?${query}`).catch(() => ({}));
+    reply.labels?.forEach((label, k) => this.#labels.set(points[k], label));
+    this.#draw();
+  }
+
+  #draw() {
+    const { tool, ranges } = this.question;
+    const bars = this.view.bars(this.chart.width);
+    const about = this.log.about(ranges);
+    const charted = this.#part("only").checked ? about : this.log.entries;
+    this.#layers = [true, false].map((plain) => countIn(charted.filter((each) => (each.oracle === "samp") === plain), bars));
+    this.chart.draw(bars, this.#layers, tool === "samp" ? [] : ranges, this.#name);
+    this.#part("tally").replaceChildren(...tally(tool, ranges, about, this.#name));
+    this.#describe(this.chart.cursor);
+    this.#drawZoom(tool);
+    this.#fetchLabels(bars);
+  }
+
+  #drawZoom(tool) {
+    const { lo, hi, size, span } = this.view;
+    const fields = this.#part("view").elements;
+    [fields.lo.value, fields.hi.value] = [lo, hi];
+    const idle = { left: lo === 1, right: hi === size, out: span === size, whole: span === size };
+    for (const button of this.root.querySelectorAll("[data-zoom]")) {
+      button.setAttribute("aria-disabled", idle[button.dataset.zoom] ?? false);
+      button.hidden = button.dataset.zoom === "selection" && tool === "samp";
+    }
+  }
+
+  #drawAll() {
+    const left = this.budget - this.spent;
+    const { entries, through } = this.log;
+    const listed = this.session ? entries.slice(-LISTED_WHILE_PLAYING) : entries;
+    this.#part("budget").replaceChildren(element("strong", {}, written(left)), ` of ${written(this.budget)} queries left`);
+    this.#part("meter").value = this.budget ? left / this.budget : 0;
+    this.#part("count").textContent = historyCount(entries, listed, Math.max(through, entries.length));
+    this.#part("history").replaceChildren(...historyRows(listed, (entry) => this.#look(() => this.#repeat(entry))));
+    this.#draw();
+  }
+}

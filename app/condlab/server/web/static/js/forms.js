@@ -1,0 +1,87 @@
+// Sends each form[data-api] to its route, and shows the answer. The markup is in templates/parts/forms.html.
+
+import { call, pause, Problem } from "./api.js";
+import { confirmed, toast } from "./dom.js";
+import { refresh } from "./live.js";
+import { values } from "./values.js";
+
+// A form stays busy while the next page loads, or a second click would make a second of everything.
+const LEAVING_MS = 10000;
+
+const fill = (pattern, fields) => pattern.replace(/\{(\w+)\}/g, (_, name) => encodeURIComponent(fields[name]));
+
+/** A file goes as raw bytes, and the other fields then go in the address. */
+function send(form, fields) {
+  const [method, pattern] = form.dataset.api.split(" ");
+  const path = fill(pattern, fields);
+  const file = form.querySelector('input[type="file"]')?.files[0];
+  if (!file) return call(method, path, Object.keys(fields).length ? fields : undefined, path.endsWith("/guess"));
+  const options = Object.entries(fields).filter(([name]) => !pattern.includes(`{${name}}`));
+  return call(method, `${path}?${new URLSearchParams(options)}`, file);
+}
+
+export function showProblem(form, problem) {
+  if (!(problem instanceof Problem)) throw problem;
+  const line = form.querySelector(".problem");
+  if (line) line.textContent = problem.message;
+  else toast(problem.message);
+  const name = problem.field?.split(".").pop();
+  const named = [...form.elements].filter((each) => each.name === name && each.matches(":enabled"));
+  const control = problem.control ?? (named.length === 1 ? named[0] : null);
+  if (!control) return;
+  const folded = control.closest("details");
+  if (folded) folded.open = true;
+  control.setAttribute("aria-invalid", "true");
+  control.focus();
+}
+
+/** Runs `work` for a form, one run at a time, and shows any refusal in it. */
+export async function attempt(form, work) {
+  if (form.getAttribute("aria-busy") === "true") return;
+  form.querySelector(".problem")?.replaceChildren();
+  for (const control of form.elements) control.removeAttribute("aria-invalid");
+  form.setAttribute("aria-busy", "true");
+  try {
+    await work();
+  } catch (problem) {
+    showProblem(form, problem);
+  } finally {
+    form.removeAttribute("aria-busy");
+  }
+}
+
+async function submit(form, button) {
+  const fields = values(form);
+  const { confirm, then, done } = form.dataset;
+  if (confirm && !(await confirmed(confirm, button?.textContent ?? "Go ahead"))) return;
+  const reply = await send(form, fields);
+  if (then) {
+    if (then === "reload") location.reload();
+    else location.assign(fill(then, reply));
+    return pause(LEAVING_MS);
+  }
+  await refresh(form);
+  if (done) toast(done);
+}
+
+/** fieldset[data-when="name a b"] shows while the nearest control of that name is a or b. */
+export function showRelevant(root = document) {
+  for (const fieldset of root.querySelectorAll("[data-when]")) {
+    const [name, ...wanted] = fieldset.dataset.when.split(" ");
+    const scope = fieldset.parentElement.closest("[data-item], [data-object], form");
+    const control = scope.querySelector(`select[name="${name}"], [name="${name}"]:checked`);
+    fieldset.hidden = fieldset.disabled = !wanted.includes(control?.value);
+  }
+}
+
+export function startForms() {
+  document.addEventListener("submit", (event) => {
+    const form = event.target;
+    if (!form.dataset.api) return;
+    event.preventDefault();
+    attempt(form, () => submit(form, event.submitter));
+  });
+  document.addEventListener("change", () => showRelevant());
+  showRelevant();
+  document.querySelector("form[data-auto]")?.requestSubmit();
+}

@@ -1,0 +1,76 @@
+// Keeps a page current: fetches it again and swaps in each [data-live] region that the server drew differently.
+
+import { pause } from "./api.js";
+
+const drawn = new Map();
+const TIMEOUT_MS = 30000;
+let asked = 0;
+let shown = 0;
+
+// Unlike fetch, this hands back a parsed document, so no script here turns a string into markup.
+function fetchPage() {
+  return new Promise((resolve) => {
+    const request = new XMLHttpRequest();
+    request.open("GET", location.href);
+    request.responseType = "document";
+    request.timeout = TIMEOUT_MS;
+    request.onloadend = () => resolve(request);
+    request.send();
+  });
+}
+
+export function setOffline(offline) {
+  document.getElementById("offline").hidden = !offline;
+}
+
+function isInUse(region) {
+  const focused = document.activeElement;
+  return (region.contains(focused) && focused.matches("input, select")) || region.querySelector('[aria-busy="true"]');
+}
+
+function swap(region, fresh) {
+  drawn.set(region.id, fresh.outerHTML);
+  const focusable = "a[href], button, input, select, summary, [tabindex]";
+  const place = [...region.querySelectorAll(focusable)].indexOf(document.activeElement);
+  const unfolded = [...region.querySelectorAll("details")].map((each) => each.open);
+  const scrolled = [...region.querySelectorAll(".scroll")].map((each) => each.scrollLeft);
+  region.replaceChildren(...fresh.childNodes);
+  region.hidden = fresh.hidden;
+  region.querySelectorAll("details").forEach((each, k) => (each.open ||= unfolded[k]));
+  region.querySelectorAll(".scroll").forEach((each, k) => (each.scrollLeft = scrolled[k] ?? 0));
+  region.querySelectorAll(focusable)[place]?.focus({ preventScroll: true });
+  region.dispatchEvent(new CustomEvent("redrawn", { bubbles: true }));
+}
+
+/** A region that someone is typing in is left alone, unless it holds `source`, the form just sent. */
+export async function refresh(source) {
+  const turn = ++asked;
+  const reply = await fetchPage();
+  const failed = reply.status === 0 || reply.status >= 429;
+  setOffline(failed);
+  if (failed || turn < shown) return;
+  shown = turn;
+  if (reply.status !== 200 || new URL(reply.responseURL).pathname !== location.pathname) return location.reload();
+  for (const region of document.querySelectorAll("[data-live]")) {
+    const fresh = reply.response.getElementById(region.id);
+    if (!fresh) return location.reload();
+    const changed = fresh.outerHTML !== drawn.get(region.id);
+    if (changed && (region.contains(source ?? null) || !isInUse(region))) swap(region, fresh);
+  }
+}
+
+/** Repeats `work` while the tab is in view. The jitter keeps a class from asking all at once. */
+export async function poll(seconds, work) {
+  document.addEventListener("visibilitychange", () => document.hidden || work());
+  for (;;) {
+    await pause(seconds * 1000 * (0.75 + Math.random() / 2));
+    if (!document.hidden) await work();
+  }
+}
+
+/** The page refreshes by itself for as long as it holds a [data-poll], which gives the seconds. */
+export function startLive() {
+  for (const region of document.querySelectorAll("[data-live]")) drawn.set(region.id, region.outerHTML);
+  const marker = () => document.querySelector("[data-poll]");
+  if (marker()) poll(Number(marker().dataset.poll), () => marker() && refresh());
+}
