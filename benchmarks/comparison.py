@@ -96,8 +96,12 @@ def crossover(tester: str) -> str:
     if baseline == tester or baseline not in registry.NAMES:
         return "–"
 
+    def size(bits: float) -> int:
+        # An odd size, because powers of two are unusually cheap for uniformity-icond.
+        return round(2**bits) | 1
+
     def wins(bits: float) -> bool:
-        own, plain = (planned(name, round(2**bits)) for name in (tester, baseline))
+        own, plain = (planned(name, size(bits)) for name in (tester, baseline))
         return own is not None and own.mean_queries < plain.mean_queries
 
     marks = [1, *map(math.log2, PLOTTED), _LARGEST_BITS]
@@ -107,7 +111,8 @@ def crossover(tester: str) -> str:
     while high - low > _CROSSOVER_BITS:
         middle = (low + high) / 2
         low, high = (low, middle) if wins(middle) else (middle, high)
-    return count(float(f"{2**high:.2g}"))
+    stuck = planned(tester, size(high)).obstacle is not None
+    return count(float(f"{2**high:.2g}")) + " (cannot run there)" * stuck
 
 
 def table(cells: dict[str, list[Cell]]) -> str:
