@@ -1,5 +1,6 @@
 """Backing up and restoring an SQLite installation. A backup is a zip file, so every byte has a checksum."""
 
+import errno
 import os
 import shutil
 import sqlite3
@@ -83,6 +84,9 @@ def _unpack(file: Path, database: Path, token: Path) -> None:
                     shutil.copyfileobj(packed, unpacked)
     except _DAMAGE:
         raise _not_a_backup(file) from None
+    except OSError as error:
+        # A damaged directory may point before the start of the file.
+        raise (_not_a_backup(file) if error.errno == errno.EINVAL else error) from None
 
 
 def _require_sound(file: Path, database: Path) -> None:

@@ -3,9 +3,12 @@
 import logging
 import re
 import sys
+import threading
 import time
 import traceback
 from types import TracebackType
+
+from cachetools import TTLCache
 
 from condlab.errors import CondlabError
 from condlab.server.settings import Settings
@@ -18,6 +21,7 @@ _HIDDEN = "[hidden]"
 _SECRETS = re.compile(r"clab_[\w-]{8,}|(?<=Bearer )\S+|(?<=password=)\S+|(?<=://)[^/\s]*:[^/\s]*(?=@)")
 # Hiding a shorter one would blot out ordinary words, and so give it away.
 _SHORTEST_SECRET = 6
+_REPEAT_SECONDS = 10
 _QUOTABLE = (CondlabError, OSError, ImportError)
 
 
@@ -50,10 +54,29 @@ class Discreet(logging.Formatter):
         return "\nwhich led to\n".join(_described(each) for each in reversed(chain))
 
 
+class _Once(logging.Filter):
+    """Drops a warning that was just given: in an outage, every poll of the database would repeat it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._recent: TTLCache[str, bool] = TTLCache(100, _REPEAT_SECONDS)
+        self._lock = threading.Lock()
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        if record.levelno < logging.WARNING or record.exc_info:
+            return True
+        with self._lock:
+            if record.getMessage() in self._recent:
+                return False
+            self._recent[record.getMessage()] = True
+        return True
+
+
 def configure(settings: Settings) -> None:
     """Send every library's log through `Discreet`."""
     handler = logging.StreamHandler(sys.stderr)
     handler.setFormatter(Discreet(settings))
+    handler.addFilter(_Once())
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
     logging.captureWarnings(True)
     for name in ("condlab", "uvicorn.error"):

@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import get_args
 
 from fastapi import FastAPI, Response
-from prometheus_client import CollectorRegistry, Histogram, generate_latest
+from prometheus_client import CollectorRegistry, Histogram, disable_created_metrics, generate_latest
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.exposition import CONTENT_TYPE_PLAIN_0_0_4
 from prometheus_client.multiprocess import MultiProcessCollector
@@ -31,6 +31,7 @@ _METHODS = frozenset(("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"
 
 
 def add_metrics(app: FastAPI) -> None:
+    disable_created_metrics()  # type: ignore[no-untyped-call]
     own = CollectorRegistry()
     seconds = Histogram(
         "condlab_http_request_duration_seconds",

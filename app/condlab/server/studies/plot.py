@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from condlab.protocol.studies import Cell, StudyView
+from condlab.server.studies.views import is_estimator
 
 # Okabe and Ito's colours, which stay apart under colour blindness. Markers tell the testers apart in print.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -48,7 +49,7 @@ def _figure(study: StudyView) -> Figure:
     for label, (rates, costs) in zip(study.distributions, rows, strict=True):
         _draw_row(study, [cell for cell in study.cells if cell.distribution == label], rates, costs)
         rates.set_title(label, loc="left")
-    keys = [Line2D([], [], **_look(k)) for k in range(len(study.testers))]
+    keys = [Line2D([], [], **_look(study, k)) for k in range(len(study.testers))]
     figure.legend(keys, study.testers, loc="lower center", ncols=_LEGEND_COLUMNS, frameon=False)
     return figure
 
@@ -60,21 +61,17 @@ def _draw_row(study: StudyView, cells: list[Cell], rates: Axes, costs: Axes) -> 
         # The values of ε are evenly spaced, and the testers stand side by side so that none hides another.
         shift = 0.3 * (k - (len(study.testers) - 1) / 2) / len(study.testers)
         x = [epsilons.index(cell.epsilon) + shift for cell in ran]
-        if ran and ran[0].rejection_rate is not None:
-            rates.plot(x, _column(ran, "rejection_rate"), **_look(k))
-            rates.vlines(
-                x, _column(ran, "rate_low"), _column(ran, "rate_high"), color=_look(k)["color"], lw=1
-            )
-        else:
-            rates.plot(x, _column(ran, "mean_estimate"), **_look(k), linestyle="--", fillstyle="none")
-        costs.plot(x, [max(queries, 1) for queries in _column(ran, "mean_queries")], **_look(k))
+        look = _look(study, k)
+        rates.plot(x, _column(ran, "mean_estimate" if is_estimator(tester) else "rejection_rate"), **look)
+        rates.vlines(x, _column(ran, "rate_low"), _column(ran, "rate_high"), color=look["color"], lw=1)
+        costs.plot(x, [max(queries, 1) for queries in _column(ran, "mean_queries")], **look)
     for level in (study.delta, 1 - study.delta):
         rates.axhline(level, color="0.6", linestyle=":", linewidth=0.8)
     estimates = any(cell.mean_estimate is not None for cell in cells)
-    rates.set(ylim=(-0.05, 1.05), ylabel="rejection rate" + ", or estimate (dashed)" * estimates)
+    rates.set(ylim=(-0.05, 1.05), ylabel="rejection rate" + " or estimate" * estimates)
     means = [max(cell.mean_queries or 0, 1) for cell in cells if cell.runs] or [10]
     costs.set(yscale="log", ylim=(min(means) / 3.2, max(means) * 3.2), ylabel="mean queries")
-    costs.yaxis.set_major_formatter(lambda value, _: f"{value:,.0f}" if value < 1e6 else f"{value:.0e}")
+    costs.yaxis.set_major_formatter(lambda value, _: f"{value:,.0f}" if value < 1e7 else f"{value:.0e}")
     costs.minorticks_off()
     ticks = range(0, len(epsilons), -(-len(epsilons) // _MOST_TICKS))
     for axes in (rates, costs):
@@ -87,8 +84,13 @@ def _column(cells: list[Cell], name: str) -> list[float]:
     return [float("nan") if (value := getattr(cell, name)) is None else value for cell in cells]
 
 
-def _look(k: int) -> dict[str, Any]:
-    return {"color": _COLOURS[k % len(_COLOURS)], "marker": _MARKERS[k % len(_MARKERS)], "markersize": 4}
+def _look(study: StudyView, k: int) -> dict[str, Any]:
+    return {
+        "color": _COLOURS[k % len(_COLOURS)],
+        "marker": _MARKERS[k % len(_MARKERS)],
+        "markersize": 4,
+        "linestyle": "--" if is_estimator(study.testers[k]) else "-",
+    }
 
 
 def _wrapped(text: str) -> str:

@@ -23,11 +23,16 @@ def view(row: Row[Any]) -> StudyView:
             distribution=terms["distributions"][position],
             size=terms["sizes"][position],
             epsilon=epsilon,
-            **_figures(Tally(**tallies.get(str(number), {})), estimator="distance" in tester.split("-")),
+            **_figures(Tally(**tallies.get(str(number), {})), estimator=is_estimator(tester)),
         )
         for number, (tester, position, epsilon) in enumerate(cells_of(terms))
     ]
     return StudyView(**store.fields(row), cells=cells)
+
+
+def is_estimator(tester: str) -> bool:
+    """Told from the name, which needs no tester loaded and holds for one that a later release drops."""
+    return "distance" in tester.split("-")
 
 
 def as_csv(study: StudyView) -> str:

@@ -28,7 +28,7 @@ from condlab.server.settings import Settings
 from condlab.server.stopping import SIGNALS
 from condlab.server.studies.grid import run_slice
 from condlab.server.users.accounts import caller_with_id
-from condlab.server.worker.messages import INTERNAL, Report, Task, patiently
+from condlab.server.worker.messages import INTERNAL, OUT_OF_MEMORY, Report, Task, patiently
 
 _log = logging.getLogger("condlab.worker")
 
@@ -37,19 +37,22 @@ _REPORT_SECONDS = 0.25
 _NICENESS = 5
 # What earlier tasks may leave behind, in caches and in the heap, as a share of the limit on memory.
 _LEFTOVER = 0.25
+_GUARD_SECONDS = 0.1
+# Some C libraries crash when refused memory, which leaves no reason to report. So refusal is the last resort.
+_HEADROOM = 512 * 2**20
 
 
 def serve_tasks(pipe: Connection, settings: Settings) -> None:
     # Ctrl-C reaches the whole process group, and stopping is the worker's decision.
     for number in SIGNALS:
         signal.signal(number, signal.SIG_IGN)
-    threading.Thread(target=_die_with_worker, daemon=True).start()
     logs.configure(settings)
     os.nice(_NICENESS)
     leftover = int(settings.job_bytes * _LEFTOVER)
     lab = Lab(settings.model_copy(update={"cache_bytes": leftover}))
     roomy = _peak_bytes() + leftover
-    _limit_memory(settings.job_bytes)
+    threading.Thread(target=_guard, args=[_peak_bytes() + settings.job_bytes], daemon=True).start()
+    _cap_allocations(settings.job_bytes + _HEADROOM)
     with suppress(EOFError, ConnectionError):
         while True:
             outcome = _outcome(lab, pipe.recv(), _at_intervals(pipe.send))
@@ -63,9 +66,7 @@ def _outcome(lab: Lab, task: Task, report: Callable[[int], None]) -> Report | Fa
     try:
         return patiently(partial(_perform, lab, task, report))
     except MemoryError:
-        limit = f"{lab.settings.job_bytes / 2**20:,.0f} MiB"
-        detail = f"The run needed more than its {limit} of memory. Choose a larger epsilon or another tester."
-        return Failure(code="memory_limit", detail=detail)
+        os._exit(OUT_OF_MEMORY)
     except CondlabError as error:
         return Failure(code=error.code, detail=error.detail)
     except Exception:
@@ -98,16 +99,19 @@ def _at_intervals(send: Callable[[int], None]) -> Callable[[int], None]:
     return report
 
 
-def _die_with_worker() -> None:
-    """The worker holds one end of a pipe, which closes however it dies."""
+def _guard(most_bytes: int) -> None:
+    """Exit with the worker, whose end of a pipe closes however it dies, or on passing the limit on memory."""
     worker = multiprocessing.parent_process()
     assert worker is not None
-    worker.join()
+    while worker.is_alive():
+        if _peak_bytes() > most_bytes:
+            os._exit(OUT_OF_MEMORY)
+        worker.join(_GUARD_SECONDS)
     os._exit(0)
 
 
-def _limit_memory(room: int) -> None:
-    """Allow `room` bytes beyond what the loaded libraries hold. Only Linux enforces this."""
+def _cap_allocations(room: int) -> None:
+    """On Linux, stop a leap that `_guard` would see too late."""
     with suppress(OSError, ValueError):
         held = int(Path("/proc/self/statm").read_text().split()[5]) * resource.getpagesize()
         resource.setrlimit(resource.RLIMIT_DATA, (held + room, held + room))

@@ -12,6 +12,9 @@ from condlab.server.jobs.queue import WorkKind
 _Value = TypeVar("_Value")
 _OUTAGE_WAIT = 0.5
 
+OUT_OF_MEMORY = 77
+"""The exit status of a process that has passed its limit."""
+
 INTERNAL = Failure(
     code="internal_error", detail="The worker failed. Its log has the cause; please report it."
 )

@@ -15,6 +15,7 @@ _CONTEXT = multiprocessing.get_context("forkserver")
 
 class Child:
     def __init__(self, settings: Settings) -> None:
+        self.exit_status: int | None = None
         self.pipe, theirs = _CONTEXT.Pipe()
         self._process = _CONTEXT.Process(target=serve_tasks, args=(theirs, settings))
         with theirs:
@@ -23,6 +24,7 @@ class Child:
     def kill(self) -> None:
         self._process.kill()
         self._process.join()
+        self.exit_status = self._process.exitcode
         self._process.close()
         self.pipe.close()
 

@@ -9,7 +9,8 @@ from enum import Enum, auto
 from condlab.errors import Unavailable
 from condlab.protocol.jobs import Failure
 from condlab.server.settings import Settings
-from condlab.server.worker.messages import INTERNAL, Report, Task, patiently
+from condlab.server.studies.grid import SLICE_SECONDS
+from condlab.server.worker.messages import INTERNAL, OUT_OF_MEMORY, Report, Task, patiently
 from condlab.server.worker.pool import Child, Pool
 from condlab.server.worker.tasks import Tasks
 
@@ -35,7 +36,7 @@ class _Stop(Enum):
 
 class Runner:
     def __init__(self, settings: Settings, tasks: Tasks, pool: Pool) -> None:
-        self._seconds = settings.job_seconds
+        self._settings = settings
         self._tasks = tasks
         self._pool = pool
         self.active: set[str] = set()
@@ -68,17 +69,23 @@ class Runner:
 
     def _attempt(self, task: Task) -> Report | Failure | _Stop:
         outcome: Report | Failure | _Stop = _Stop.CRASHED
-        with suppress(EOFError, OSError):
+        try:
             child = self._pool.take()
-            try:
+        except (EOFError, OSError):
+            _log.exception("No process could be started for a task.")
+            return outcome
+        try:
+            with suppress(EOFError, OSError):
                 child.pipe.send(task)
                 outcome = self._watch(task, child)
-            finally:
-                self._pool.give_back(child, reusable=isinstance(outcome, Report) and not outcome.bloated)
+        finally:
+            self._pool.give_back(child, reusable=isinstance(outcome, Report) and not outcome.bloated)
+        if outcome is _Stop.CRASHED and child.exit_status == OUT_OF_MEMORY:
+            return _past_limit(task, "memory", f"{self._settings.job_bytes / 2**20:,.0f} MiB")
         return outcome
 
     def _watch(self, task: Task, child: Child) -> Report | Failure | _Stop:
-        deadline = time.monotonic() + self._seconds
+        deadline = time.monotonic() + self._settings.job_seconds + (task.kind == "study") * SLICE_SECONDS
         while True:
             done = None
             while child.pipe.poll(_WATCH_SECONDS if done is None else 0):
@@ -87,7 +94,7 @@ class Runner:
                     return message
                 done = message
             if time.monotonic() > deadline:
-                return self._too_slow(task)
+                return _past_limit(task, "time", f"{self._settings.job_seconds:g} s")
             if time.monotonic() > self.leave_at:
                 return _Stop.LEAVING
             with suppress(Unavailable):
@@ -97,9 +104,8 @@ class Runner:
                 if done is not None:
                     self._tasks.note_progress(task, done)
 
-    def _too_slow(self, task: Task) -> Failure:
-        what = "The job" if task.kind == "job" else "One run of the study"
-        cure = "Choose a larger epsilon or another tester."
-        return Failure(
-            code="time_limit", detail=f"{what} passed its time limit of {self._seconds:g} s. {cure}"
-        )
+
+def _past_limit(task: Task, resource: str, limit: str) -> Failure:
+    what = "The job" if task.kind == "job" else "One run of the study"
+    detail = f"{what} passed its {resource} limit of {limit}. Choose a larger epsilon or another tester."
+    return Failure(code=f"{resource}_limit", detail=detail)

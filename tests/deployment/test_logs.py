@@ -1,0 +1,32 @@
+import logging
+import sys
+
+from condlab.server.logs import Discreet
+from condlab.server.settings import Settings, new_secret
+
+
+def formatted(message, exc_info=None, **settings):
+    record = logging.LogRecord("any", logging.ERROR, "", 0, message, None, exc_info)
+    return Discreet(Settings(**settings)).format(record)
+
+
+def test_tokens_and_passwords_are_blotted_out():
+    issued = new_secret()
+    message = f"{issued} my-own-token hunter22 Bearer abc postgresql://you:xyz@host/db password=qrs"
+    line = formatted(message, admin_token="my-own-token", database_url="postgresql://me:hunter22@db/lab")
+    assert line.endswith(
+        "[hidden] [hidden] [hidden] Bearer [hidden] postgresql://[hidden]@host/db password=[hidden]"
+    )
+
+
+def test_a_traceback_keeps_its_frames_but_quotes_no_value_unless_debugging():
+    weight = 1 / 7
+    try:
+        raise RuntimeError from ValueError(weight)
+    except RuntimeError:
+        failure = sys.exc_info()
+    line = formatted("failed", failure)
+    assert "ValueError" in line
+    assert "test_logs.py" in line
+    assert str(weight) not in line
+    assert str(weight) in formatted("failed", failure, log_level="debug")
