@@ -88,3 +88,11 @@ def test_any_round_can_be_dealt_played_and_drawn(fields):
     painter = Painter(plan, secret, instance, named(plan, secret, attempt.guess.answer), Effort())
     assert sum(painter.picture(Zoom()).truth) == pytest.approx(1)
     assert painter.close_up() is None or painter.close_up().hi[-1] <= plan.size
+
+
+@pytest.mark.parametrize("name", [name for name, plan in ROUNDS.items() if plan.kind == "verdict"])
+def test_both_verdicts_are_served_by_the_same_code(name):
+    """Otherwise the time that one query takes would give the answer away."""
+    dealt = [deal(ROUNDS[name], np.random.default_rng(seed)) for seed in range(12)]
+    assert {secret.answer for secret, _ in dealt} == {"uniform", "far"}
+    assert len({type(instance) for _, instance in dealt}) == 1

@@ -38,6 +38,8 @@ class Blocks(Distribution):
         return self._bias * (self._pairs / self.size)
 
     def runs(self) -> Runs | None:
+        if not self._bias:
+            return Runs(np.array([1]), np.array([self.size]), np.array([1 / self._total]))
         if self.size // self._half > limits.MAX_POINTS:
             return None
         before = np.arange(0, self._pairs, self._half)

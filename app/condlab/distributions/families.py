@@ -75,9 +75,11 @@ def _halves(spec: Fields) -> Distribution:
 def _in_blocks(spec: Fields, half: int, offset: int) -> Distribution:
     size = spec["size"]
     most = size // 2 / size
-    if not _feasible(spec, most):
+    epsilon = _feasible(spec, most)
+    if size == 1:
         return _uniform(spec)
-    return Blocks(spec, size, spec["epsilon"] / most, half, offset, keyed.derive(spec["seed"], "sides"))
+    # Also at ε = 0: a simpler representation would answer faster, and a stopwatch would win a verdict round.
+    return Blocks(spec, size, epsilon / most, half, offset, keyed.derive(spec["seed"], "sides"))
 
 
 def _blocks(spec: Fields) -> Distribution:
