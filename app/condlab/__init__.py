@@ -57,7 +57,13 @@ from condlab.testers.running import run
 
 if TYPE_CHECKING:
     from condlab.client import Client, Session
+    from condlab.client.challenge_game import Game, Round
+    from condlab.client.challenge_teacher import Challenge
+    from condlab.client.jobs import Job
+    from condlab.client.studies import Study
     from condlab.distributions.files import read_weights
+    from condlab.protocol.challenges import ChallengeNotOpen, NoAttemptsLeft, NotRevealed, WrongCode
+    from condlab.protocol.jobs import JobCancelled, JobFailed, TooManyJobs
     from condlab.testers.paper.approx_eval import approx_eval
     from condlab.testers.paper.binary_descent import binary_descent
     from condlab.testers.paper.compare import compare
@@ -69,33 +75,45 @@ __all__ = [
     "BadAnswer",
     "BudgetExceeded",
     "BudgetWarning",
+    "Challenge",
+    "ChallengeNotOpen",
     "Client",
     "CondlabError",
     "Conflict",
     "Distribution",
     "Forbidden",
     "FunctionOracle",
+    "Game",
     "Histogram",
     "IdempotencyMismatch",
     "InvalidFile",
     "InvalidInput",
+    "Job",
+    "JobCancelled",
+    "JobFailed",
     "LimitExceeded",
     "LocalOracle",
     "NameTaken",
+    "NoAttemptsLeft",
     "NotFound",
+    "NotRevealed",
     "Oracle",
     "OracleNotAllowed",
     "Plan",
     "PointSet",
     "RateLimited",
     "Result",
+    "Round",
     "Session",
     "SessionClosed",
     "StorageExceeded",
+    "Study",
+    "TooManyJobs",
     "Unauthorized",
     "Unavailable",
     "Verdict",
     "Witness",
+    "WrongCode",
     "ZeroMass",
     "approx_eval",
     "assert_distributed_as",
@@ -131,14 +149,19 @@ __all__ = [
 
 # These load on first use, which keeps scipy, the wire models and the file readers out of `import condlab`.
 _ON_USE = {
-    "Client": "condlab.client",
-    "Session": "condlab.client",
-    "read_weights": "condlab.distributions.files",
-    "approx_eval": "condlab.testers.paper.approx_eval",
-    "binary_descent": "condlab.testers.paper.binary_descent",
-    "compare": "condlab.testers.paper.compare",
-    "find_reference": "condlab.testers.paper.find_reference",
-    "estimate_neighborhood": "condlab.testers.paper.neighborhood",
+    "client": ["Client", "Session"],
+    "client.challenge_game": ["Game", "Round"],
+    "client.challenge_teacher": ["Challenge"],
+    "client.jobs": ["Job"],
+    "client.studies": ["Study"],
+    "distributions.files": ["read_weights"],
+    "protocol.challenges": ["ChallengeNotOpen", "NoAttemptsLeft", "NotRevealed", "WrongCode"],
+    "protocol.jobs": ["JobCancelled", "JobFailed", "TooManyJobs"],
+    "testers.paper.approx_eval": ["approx_eval"],
+    "testers.paper.binary_descent": ["binary_descent"],
+    "testers.paper.compare": ["compare"],
+    "testers.paper.find_reference": ["find_reference"],
+    "testers.paper.neighborhood": ["estimate_neighborhood"],
 }
 
 
@@ -149,6 +172,7 @@ def __dir__() -> list[str]:
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        if name not in _ON_USE:
-            raise AttributeError(f"module 'condlab' has no attribute {name!r}")
-        return getattr(import_module(_ON_USE[name]), name)
+        for module, names in _ON_USE.items():
+            if name in names:
+                return getattr(import_module(f"condlab.{module}"), name)
+        raise AttributeError(f"module 'condlab' has no attribute {name!r}")

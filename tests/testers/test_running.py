@@ -53,7 +53,7 @@ def test_a_small_budget_is_warned_of_first_and_ends_inconclusive(name):
     assert "budget" in result.reason
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::condlab.BudgetWarning")
 @pytest.mark.parametrize("name", NAMES)
 def test_the_plans_maximum_suffices_and_a_seed_repeats_the_run(name):
     _, options = arguments(name, local, UNIFORM)

@@ -3,7 +3,6 @@
 import secrets
 from typing import Any, Literal
 
-import httpx
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -22,18 +21,6 @@ from condlab.protocol.challenges_play import (
 
 def challenge_path(challenge_id: str) -> str:
     return f"/v1/challenges/{segment(challenge_id)}"
-
-
-class AsPlayer(Http):
-    """A client's connections under a player's token, so that one client can hold many seats."""
-
-    def __init__(self, shared: Http, token: str) -> None:
-        vars(self).update(vars(shared))
-        self._token = token
-
-    def _attempt(self, request: httpx.Request, stream: bool) -> httpx.Response:
-        request.headers["Authorization"] = f"Bearer {self._token}"
-        return super()._attempt(request, stream)
 
 
 class Round(Session):

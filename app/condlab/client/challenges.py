@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
-from condlab.client.challenge_game import AsPlayer, Game, challenge_path
+from condlab.client.challenge_game import Game, challenge_path
 from condlab.client.challenge_teacher import Challenge
 from condlab.client.http import Http
 from condlab.protocol.challenges import ChallengeDetail, ChallengePage
@@ -62,7 +62,7 @@ class ChallengeCalls:
         """
         body = {"code": code, "nickname": nickname, "team": team}
         joined = self._http.call(Joined, "POST", "/v1/join", body=body)
-        return Game(AsPlayer(self._http, joined.token), joined.challenge.id)
+        return Game(self._http.with_token(joined.token), joined.challenge.id)
 
     def game(self, challenge_id: str) -> Game:
         """The seat of a client whose token is a player's."""

@@ -1,5 +1,6 @@
 """HTTP for the SDK: retries, and the one place where transport errors and problem documents become ours."""
 
+import copy
 import random
 import time
 from collections.abc import Callable, Iterator, Mapping
@@ -35,15 +36,21 @@ class Http:
             raise InvalidInput("The token holds characters that no token has. Copy it again.", field="token")
         self.url = url.rstrip("/")
         self.retries = retries
+        self._token = token
         try:
             self._client = httpx.Client(
                 base_url=self.url,
-                headers={"Authorization": f"Bearer {token}"} if token else {},
                 timeout=httpx.Timeout(timeout, connect=10),
                 transport=transport,
             )
         except httpx.InvalidURL as error:
             raise InvalidInput(f"The server's address is malformed: {error}.", field="url") from None
+
+    def with_token(self, token: str) -> "Http":
+        """The same connections under another token, so that one client can hold many seats in a challenge."""
+        twin = copy.copy(self)
+        twin._token = token
+        return twin
 
     def call(self, view: type[_View], method: str, path: str, **request: Any) -> _View:
         """A request whose reply is the model `view`."""
@@ -92,6 +99,8 @@ class Http:
         the server cannot have acted on. Fields and parameters that are None are left out.
         """
         headers = {} if key is None else {"Idempotency-Key": key}
+        if self._token:
+            headers["Authorization"] = f"Bearer {self._token}"
         if body is not None:
             content, headers["Content-Type"] = _encode(_given(body)), "application/json"
         request = self._client.build_request(

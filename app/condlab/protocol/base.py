@@ -12,7 +12,7 @@ from condlab.errors import InvalidInput, LimitExceeded
 class Body(BaseModel):
     """A request. Unknown fields are refused: a misspelt option must not pass for a default."""
 
-    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, defer_build=True)
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
 
 
 class View(BaseModel):
