@@ -1,10 +1,11 @@
 """Chromium, driven as a person would, with a watch kept on all that goes wrong in it."""
 
 import os
+import re
 import shutil
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import Error, expect, sync_playwright
 
 from tests.support.servers import ADMIN_TOKEN
 
@@ -78,7 +79,8 @@ class Person:
 
     def glance(self):
         """Come back to the tab, which makes a page ask for news without waiting for its next poll."""
-        self.page.evaluate("document.dispatchEvent(new Event('visibilitychange'))")
+        with suppress(Error):  # a poll got there first, and the page is being replaced
+            self.page.evaluate("document.dispatchEvent(new Event('visibilitychange'))")
 
     def sign_in(self, token=ADMIN_TOKEN):
         self.page.goto("/signin")
@@ -121,7 +123,7 @@ class Person:
         """Chromium logs each refusal as an error, so one that a test provokes is taken off the list."""
         yield
         for _ in range(PATIENCE_MS // 50):
-            if logged := [fault for fault in self.faults if f"status of {status}" in fault]:
+            if logged := [fault for fault in self.faults if re.search(f"resource: .*{status}", fault)]:
                 self.faults.remove(logged[0])
                 return
             self.page.wait_for_timeout(50)

@@ -1,6 +1,6 @@
 """Retakes the pictures in docs/teaching.md: `python -m tests.web.screenshots`.
 
-With a folder as its argument, it fills that instead with every page: on a desktop, on a phone and in the dark.
+Given a folder, it fills that instead with every page: on a desktop, on a phone and in the dark.
 """
 
 import io

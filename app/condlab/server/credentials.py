@@ -18,7 +18,7 @@ def presented_token(request: Request) -> str:
     scheme, _, token = request.headers.get("authorization", "").partition(" ")
     if scheme.lower() == "bearer" and token.strip():
         return token.strip()
-    if not scheme and CSRF_HEADER in request.headers:
+    if CSRF_HEADER in request.headers:
         require_own_page(request, request.headers[CSRF_HEADER])
         return cookie_token(request, request.headers.get(SEAT_HEADER))
     raise Unauthorized(

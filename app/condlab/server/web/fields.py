@@ -7,6 +7,7 @@ from typing import Any, get_args
 from pydantic import BaseModel
 
 from condlab.distributions.specs import Spec
+from condlab.server.web.formats import typed
 
 _TYPES = {"integer": "whole", "number": "number", "boolean": "flag"}
 _YES_OR_NO = {"true": "Yes", "false": "No"}
@@ -38,7 +39,7 @@ def fields_of(model: type[BaseModel]) -> list[FormField]:
     example = schema.get("examples", [{}])[0]
     return [
         _field(name, about, name in schema.get("required", ()), example.get(name))
-        for name, about in schema["properties"].items()
+        for name, about in sorted(schema["properties"].items(), key=lambda item: item[0] == "seed")
         if "const" not in about
     ]
 
@@ -67,4 +68,6 @@ def _field(name: str, about: dict[str, Any], required: bool, example: object) ->
 def _written(value: object) -> str:
     if isinstance(value, list):
         return " ".join(map(_written, value))
+    if type(value) is int:
+        return typed(value)
     return "" if value is None else str(value).lower()

@@ -20,7 +20,7 @@ def figure(value: float | None) -> str:
 
 
 def points(value: float | None) -> str:
-    return "–" if value is None else f"{round(value, 1) + 0.0:,.1f}".removesuffix(".0").replace("-", "−")
+    return "–" if value is None else f"{round(value, 1) + 0.0:,.1f}".replace("-", "−")
 
 
 def percent(value: float | None) -> str:
@@ -28,16 +28,22 @@ def percent(value: float | None) -> str:
 
 
 def counted(value: int, one: str, many: str | None = None) -> str:
-    return f"{value:,} {one if value == 1 else many or one + 's'}"
+    return f"{value:,}\N{NO-BREAK SPACE}{one if value == 1 else many or one + 's'}"
+
+
+def typed(value: int) -> str:
+    """A whole number as a field takes it: a power where it is one."""
+    if value == limits.MAX_SIZE:
+        return "2^53-1"
+    for base, exponent in ((10, len(str(value)) - 1), (2, value.bit_length() - 1)):
+        if value >= _LEAST_POWER and value == base**exponent:
+            return f"{base}^{exponent}"
+    return str(value)
 
 
 def size(value: int) -> str:
-    """A domain's size, as a power where it is one."""
-    if value == limits.MAX_SIZE:
-        return Markup("2<sup>53</sup>−1")
-    for base, exponent in ((10, len(str(value)) - 1), (2, value.bit_length() - 1)):
-        if value >= _LEAST_POWER and value == base**exponent:
-            return Markup("{}<sup>{}</sup>").format(base, exponent)
+    if power := re.fullmatch(r"(\d+)\^(\d+)(-1)?", typed(value)):
+        return Markup("{}<sup>{}</sup>{}").format(power[1], power[2], "−1" if power[3] else "")
     return number(value)
 
 
@@ -53,4 +59,6 @@ def plain(detail: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-FILTERS = {each.__name__: each for each in (number, figure, points, percent, counted, size, moment, plain)}
+FILTERS = {
+    each.__name__: each for each in (number, figure, points, percent, counted, typed, size, moment, plain)
+}

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from typing import Annotated
 
-from fastapi import Depends, Request, Response
+from fastapi import Depends, Path, Request, Response
 from pydantic import ValidationError
 
 from condlab.errors import CondlabError, Conflict, InvalidInput, NotFound, RateLimited, Unauthorized
@@ -103,3 +103,14 @@ def follow_link(entrance: TheEntrance, code: str) -> Response:
 @body_limit(FORM_BYTES)
 def take_seat(entrance: TheEntrance, form: PostedForm) -> Response:
     return entrance.admit(form)
+
+
+@router.post("/play/{challenge_id}/leave")
+@body_limit(FORM_BYTES)
+def leave(
+    request: Request, _: PostedForm, challenge_id: Annotated[str, Path(pattern="^[0-9a-z]+$")]
+) -> Response:
+    """For a shared computer. The seat stays, and its personal code opens it again."""
+    response = redirect("/join")
+    set_cookie(request, response, cookie_name(challenge_id), None)
+    return response

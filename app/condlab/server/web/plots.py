@@ -8,6 +8,7 @@ import numpy as np
 import segno
 from markupsafe import Markup
 
+from condlab import limits
 from condlab.arrays import Floats
 from condlab.distributions import Distribution
 from condlab.protocol.challenges_play import Picture
@@ -20,6 +21,7 @@ _TALLEST = 92
 _GAP = 0.08
 _THINNEST = 0.4
 _TRUTH_BARS = 128
+_FEWEST_SLOTS = 16
 
 
 @dataclass(frozen=True)
@@ -37,11 +39,11 @@ class _Frame:
     """Bins laid side by side. Heights are per point, so that a longer bin does not look heavier."""
 
     def __init__(self, bins: Bins) -> None:
-        self.lengths = np.array(bins.hi, dtype=float) - np.array(bins.lo, dtype=float) + 1
+        self.lengths: Floats = np.array(bins.hi, dtype=float) - np.array(bins.lo, dtype=float) + 1
         self.edges = _SIDE * np.append(0, np.cumsum(self.lengths)) / self.lengths.sum()
 
     def heights(self, masses: Sequence[float] | Floats) -> Floats:
-        return np.asarray(masses) / self.lengths
+        return np.divide(masses, self.lengths, dtype=np.float64)
 
     def bars(self, heights: Floats, top: float) -> str:
         widths = np.diff(self.edges)
@@ -95,11 +97,12 @@ def of_candidates(prompt: Prompt) -> list[str]:
 
 
 def of_series(values: Sequence[float]) -> str:
-    places = list(range(len(values)))
-    return _Frame(Bins(lo=places, hi=places)).bars(np.array(values, dtype=float), max(values))
+    heights = np.pad(np.array(values, dtype=float), (0, max(0, _FEWEST_SLOTS - len(values))))
+    places = list(range(len(heights)))
+    return _Frame(Bins(lo=places, hi=places)).bars(heights, max(values))
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=limits.MAX_PLAYERS)  # every team has one, on a page that is polled
 def qr_code(address: str) -> Markup:
     """Black on white in either theme, since not every camera reads the reverse."""
     code = segno.make_qr(address, error="m")

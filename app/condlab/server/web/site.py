@@ -3,6 +3,7 @@
 import json
 from collections.abc import Awaitable, Callable
 from http import HTTPStatus
+from typing import cast
 from urllib.parse import urlencode
 
 from fastapi import FastAPI, Request, Response
@@ -31,7 +32,7 @@ def add_site(app: FastAPI) -> None:
         app.include_router(pages.router)
     app.mount(assets.PREFIX, assets.Assets())
     for kind, handler in list(app.exception_handlers.items()):
-        app.add_exception_handler(kind, _with_pages(handler))
+        app.add_exception_handler(kind, _with_pages(cast(_Handler, handler)))
 
 
 def _with_pages(answer_with_problem: _Handler) -> _Handler:

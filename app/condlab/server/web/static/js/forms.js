@@ -20,17 +20,23 @@ function send(form, fields) {
   return call(method, `${path}?${new URLSearchParams(options)}`, file);
 }
 
-export function showProblem(form, problem) {
+function unfold(control) {
+  const folded = control.closest("details");
+  if (folded) folded.open = true;
+}
+
+function showProblem(form, problem) {
   if (!(problem instanceof Problem)) throw problem;
   const line = form.querySelector(".problem");
-  if (line) line.textContent = problem.message;
-  else toast(problem.message);
+  // The API counts a list from 0, and the page counts rounds from 1.
+  const text = problem.message.replace(/\brounds\[(\d+)\](\.?)/g, (_, k, dot) => `Round ${Number(k) + 1}${dot && ", "}`);
+  if (line) line.textContent = text;
+  else toast(text);
   const name = problem.field?.split(".").pop();
   const named = [...form.elements].filter((each) => each.name === name && each.matches(":enabled"));
   const control = problem.control ?? (named.length === 1 ? named[0] : null);
   if (!control) return;
-  const folded = control.closest("details");
-  if (folded) folded.open = true;
+  unfold(control);
   control.setAttribute("aria-invalid", "true");
   control.focus();
 }
@@ -81,6 +87,7 @@ export function startForms() {
     event.preventDefault();
     attempt(form, () => submit(form, event.submitter));
   });
+  document.addEventListener("invalid", (event) => unfold(event.target), true);
   document.addEventListener("change", () => showRelevant());
   showRelevant();
   document.querySelector("form[data-auto]")?.requestSubmit();

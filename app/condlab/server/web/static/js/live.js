@@ -48,8 +48,8 @@ export async function refresh(source) {
   const reply = await fetchPage();
   const failed = reply.status === 0 || reply.status >= 429;
   setOffline(failed);
-  if (failed || turn < shown) return;
-  shown = turn;
+  if (failed || (turn < shown && !source)) return;
+  shown = Math.max(shown, turn);
   if (reply.status !== 200 || new URL(reply.responseURL).pathname !== location.pathname) return location.reload();
   for (const region of document.querySelectorAll("[data-live]")) {
     const fresh = reply.response.getElementById(region.id);

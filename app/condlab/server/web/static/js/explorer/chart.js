@@ -15,7 +15,7 @@ export class Chart {
   cursor = null;
   anchor = null;
 
-  /** `on` has pick(lo, hi, dragged), point(index), zoom(inward, point) and pan(direction). */
+  /** `on` has pick(lo, hi, dragged), point(index), zoom(inward, bar) and pan(direction). */
   constructor(root, view, on) {
     Object.assign(this, { root, view, on });
     this.drawing = shape("g");
@@ -37,9 +37,9 @@ export class Chart {
     return this.root.clientHeight - BOTTOM;
   }
 
-  /** The first point of the bar under the cursor. */
-  get point() {
-    return this.bars[this.cursor]?.[0];
+  /** The bar under the cursor, if any. */
+  get bar() {
+    return this.bars[this.cursor];
   }
 
   #across([lo, hi], least = 0) {
@@ -158,7 +158,7 @@ export class Chart {
     // A trackpad sends a stream of small steps.
     this.pinched = (this.pinched ?? 0) + event.deltaY;
     if (Math.abs(this.pinched) < 40) return;
-    this.on.zoom(this.pinched < 0, this.bars[this.#barAt(event)][0]);
+    this.on.zoom(this.pinched < 0, this.bars[this.#barAt(event)]);
     this.pinched = 0;
   }
 
@@ -174,7 +174,7 @@ export class Chart {
       this.#moveTo(here, this.anchor ?? here);
       this.#release();
     } else if ("+=-".includes(event.key)) {
-      this.on.zoom(event.key !== "-", this.point);
+      this.on.zoom(event.key !== "-", this.bar);
     } else if (event.key === "Escape") {
       this.#moveTo(this.cursor, null);
     } else {

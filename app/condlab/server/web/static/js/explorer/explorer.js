@@ -30,8 +30,8 @@ export class Explorer {
     this.chart = new Chart(this.#part("chart"), this.view, {
       pick: (...stretch) => this.#pick(...stretch),
       point: (index) => this.#describe(index),
-      zoom: (inward, point) => this.#look(() => this.view.zoom(inward, point), point),
-      pan: (direction) => this.#look(() => this.view.pan(direction), this.chart.point),
+      zoom: (inward, bar) => this.#look(() => this.view.zoom(inward, bar), bar?.[0]),
+      pan: (direction) => this.#look(() => this.view.pan(direction), this.chart.bar?.[0]),
     });
     // A round that is about a window starts on it; one that offers pairs is meant to be played with them.
     this.question.prefer(...(this.view.span < size ? ["icond"] : config.log && !config.bins ? ["pcond", "icond"] : []));
@@ -51,7 +51,7 @@ export class Explorer {
   async #restore(length) {
     await this.log.catchUp(length).catch((problem) => toast(problem.message));
     const last = this.log.entries.at(-1);
-    if (last && this.session) this.#repeat(last);
+    if (last) this.#repeat(last);
     this.#drawAll();
     this.root.dataset.ready = "true";
   }
@@ -112,8 +112,8 @@ export class Explorer {
   #move(move) {
     const { view } = this;
     const ranges = this.question.ranges;
-    const chosen = this.question.tool === "samp" ? this.chart.point : ranges[0]?.[0];
-    if (move === "in" || move === "out") view.zoom(move === "in", chosen >= view.lo && chosen <= view.hi ? chosen : undefined);
+    const onShow = ranges.find(([lo, hi]) => lo >= view.lo && hi <= view.hi);
+    if (move === "in" || move === "out") view.zoom(move === "in", this.question.tool === "samp" ? undefined : onShow);
     if (move === "left" || move === "right") view.pan(move === "left" ? -1 : 1);
     if (move === "whole") view.show(1, view.size);
     if (move === "window") view.show(...view.window);
@@ -179,10 +179,16 @@ export class Explorer {
     const charted = this.#part("only").checked ? about : this.log.entries;
     this.#layers = [true, false].map((plain) => countIn(charted.filter((each) => (each.oracle === "samp") === plain), bars));
     this.chart.draw(bars, this.#layers, tool === "samp" ? [] : ranges, this.#name);
-    this.#part("tally").replaceChildren(...tally(tool, ranges, about, this.#name));
+    this.#drawTally(tally(tool, ranges, about, this.#name));
     this.#describe(this.chart.cursor);
     this.#drawZoom(tool);
     this.#fetchLabels(bars);
+  }
+
+  /** It is a live region, which would be read out again at every zoom if it were always replaced. */
+  #drawTally(parts) {
+    const [shown, fresh] = [this.#part("tally"), element("div", {}, ...parts)];
+    if (shown.textContent !== fresh.textContent) shown.replaceChildren(...fresh.childNodes);
   }
 
   #drawZoom(tool) {

@@ -1,10 +1,10 @@
 // A session's log: fetching it, and reading the draws out of its entries.
 
-import { call, request } from "../api.js";
+import { request } from "../api.js";
 import { fromWire, merged, signature } from "./ranges.js";
 import { locate } from "./view.js";
 
-// A tester's log can run to gigabytes. The page takes the newest entries, and no more than a phone can hold.
+// A tester's log can run to gigabytes. The page reads from near its end, and no more than a phone can hold.
 const MOST_ENTRIES = 2000;
 const MOST_CHARACTERS = 16e6;
 
@@ -41,8 +41,10 @@ async function* exported(session, after) {
 }
 
 async function* paged(route, after) {
-  while (after !== null) {
-    const page = await call("GET", `${route}&after=${after}`);
+  for (let characters = 0; after !== null && characters < MOST_CHARACTERS; ) {
+    const text = await (await request("GET", `${route}&after=${after}`)).text();
+    const page = JSON.parse(text);
+    characters += text.length;
     yield* page.entries;
     after = page.next;
   }

@@ -21,7 +21,7 @@ export class Question {
     this.size = size;
     this.form = root.querySelector('[data-part="ask"]');
     this.fields = this.form.elements;
-    this.tools = [...root.querySelectorAll('[name="tool"]')];
+    this.tools = [...root.querySelectorAll(".segments input")];
     this.#set({ x: window[0], y: Math.min(size, window[0] + 1), from: window[0], to: window[1] });
     if (window[1] - window[0] + 1 < size) this.#set({ set: typed([window]) });
   }

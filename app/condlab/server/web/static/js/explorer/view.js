@@ -2,11 +2,13 @@
 
 import { clamp } from "../dom.js";
 
-const FEWEST_POINTS = 4;
+const FEWEST_POINTS = 8;
 const ZOOM = 4;
 // Single points may be this thin; bars that pool points are wider, to be easy to hit.
 const POINT_PIXELS = 2.5;
 const BAR_PIXELS = 12;
+// From this length on, bars that differ by one point look alike, and that beats a sliver at the end.
+const EVEN_FROM = 20;
 
 export const half = (count) => (count - (count % 2)) / 2;
 
@@ -55,11 +57,12 @@ export class View {
     this.hi = this.lo + (span - 1);
   }
 
-  /** Zooms about a point, which stays where it is on the screen as nearly as it can. */
-  zoom(inward, point = this.lo + half(this.span)) {
+  /** Zooms about a stretch, which stays whole and in its place on the screen as nearly as it can. */
+  zoom(inward, [from, to] = [this.lo, this.hi]) {
+    const point = from + half(to - from);
     const span = inward ? Math.max(FEWEST_POINTS, Math.ceil(this.span / ZOOM)) : Math.min(this.size, this.span * ZOOM);
     const before = Math.min(span - 1, Math.floor(((point - this.lo) / this.span) * span));
-    this.place(point - before, span);
+    this.place(to - from < span ? clamp(point - before, to - span + 1, from) : point - before, span);
   }
 
   pan(direction) {
@@ -70,10 +73,16 @@ export class View {
   bars(pixels) {
     if (this.bins && this.lo === this.window[0] && this.hi === this.window[1]) return this.bins;
     const length = this.span <= pixels / POINT_PIXELS ? 1 : barLength(this.span, Math.max(4, pixels / BAR_PIXELS));
+    if (length >= EVEN_FROM && this.span % length) return this.#evenBars(Math.round(this.span / length));
     const bars = [];
     for (let lo = this.lo; ; lo += length) {
       bars.push([lo, lo + Math.min(length - 1, this.hi - lo)]);
       if (bars.at(-1)[1] === this.hi) return bars;
     }
+  }
+
+  #evenBars(count) {
+    const offset = (k) => Number((BigInt(this.span) * BigInt(k)) / BigInt(count));
+    return Array.from({ length: count }, (_, k) => [this.lo + offset(k), this.lo + (offset(k + 1) - 1)]);
   }
 }
