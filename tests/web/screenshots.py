@@ -23,6 +23,8 @@ def for_the_guide(browser, url, scene):
     person = Person(browser, url)
     for name in tour(scene, person, ADMIN_TOKEN):
         if name in IN_THE_GUIDE:
+            if name == "reveal":
+                person.page.evaluate("scrollTo(0, document.body.scrollHeight)")
             picture = Image.open(io.BytesIO(person.page.screenshot())).convert("RGB")
             smaller = picture.resize((880, 550), Image.Resampling.LANCZOS)
             smaller.quantize(128, Image.Quantize.FASTOCTREE).save(

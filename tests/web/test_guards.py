@@ -50,7 +50,7 @@ def test_a_form_from_elsewhere_is_refused(http, token, challenge, path):
         post(http, path, csrf="é", **fields),
         post(http, path, {"Sec-Fetch-Site": "same-site"}, **fields),
     ):
-        assert reply.status_code == 403
+        assert (reply.status_code, "set-cookie" in reply.headers) == (403, False)
     assert list(http.cookies) == ["condlab_csrf"]
     assert challenge.players() == []
 

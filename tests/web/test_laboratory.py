@@ -48,6 +48,7 @@ def test_an_ambiguous_upload_points_at_the_option_that_settles_it(user, lab):
     with user.refused(422):
         user.press("Upload")
     expect(user.page.locator('[name="column"]')).to_be_focused()
+    expect(user.page.locator(".problem", has_text="autumn").first).to_be_in_viewport()
     user.page.keyboard.type("autumn")
     user.follow("Upload", "button")
     assert lab.truth(name).weights == [0.75, 0.25]

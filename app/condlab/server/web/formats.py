@@ -23,8 +23,8 @@ def points(value: float | None) -> str:
     return "–" if value is None else f"{round(value, 1) + 0.0:,.1f}".replace("-", "−")
 
 
-def percent(value: float | None) -> str:
-    return "–" if value is None else f"{value:.0%}"
+def percent(value: float | None, decimals: int = 0) -> str:
+    return "–" if value is None else f"{value:.{decimals}%}"
 
 
 def counted(value: int, one: str, many: str | None = None) -> str:

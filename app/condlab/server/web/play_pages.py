@@ -9,12 +9,11 @@ from condlab.server.access import TheLab
 from condlab.server.challenges import lookup, progress
 from condlab.server.challenges.access import Number, Site, TheHall
 from condlab.server.challenges.game import scoring
-from condlab.server.challenges.pictures import Zoom
 from condlab.server.challenges.reveal import Revealer
 from condlab.server.web import plots
 from condlab.server.web.access import Player, in_turn, seated
 from condlab.server.web.rendering import page_router, redirect, render
-from condlab.server.web.reveals import End, round_reveal, whole_reveal
+from condlab.server.web.reveals import TheZoom, round_reveal, whole_reveal
 
 router = page_router()
 
@@ -56,16 +55,10 @@ def reveal_page(request: Request, lab: TheLab, caller: Player, challenge_id: str
 
 @router.get("/play/{challenge_id}/reveal/{k}", dependencies=[in_turn(seated)])
 def zoom_page(
-    request: Request,
-    lab: TheLab,
-    caller: Player,
-    challenge_id: str,
-    k: Number,
-    lo: End = None,
-    hi: End = None,
+    request: Request, lab: TheLab, caller: Player, challenge_id: str, k: Number, zoom: TheZoom
 ) -> Response:
     revealer = Revealer(lab, caller, challenge_id, None)
-    return round_reveal(request, revealer, f"/play/{challenge_id}", k, Zoom(lo, hi))
+    return round_reveal(request, revealer, f"/play/{challenge_id}", k, zoom)
 
 
 @lru_cache(maxsize=64)

@@ -61,7 +61,9 @@ def render(request: Request, template: str, status: int = 200, /, **context: Any
         **context,
     )
     response = HTMLResponse(html.encode(errors="replace"), status, _HEADERS)
-    set_cookie(request, response, CSRF_COOKIE, csrf)
+    # Another site's POST comes without our cookies, and a new value would break the pages that are open.
+    if request.method == "GET":
+        set_cookie(request, response, CSRF_COOKIE, csrf)
     return response
 
 

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from fastapi import Query, Request, Response
+from fastapi import Depends, Query, Request, Response
 
 from condlab import limits
 from condlab.protocol.challenges_play import Picture
@@ -14,7 +14,14 @@ from condlab.server.web.rendering import render
 
 _ZOOM_PARTS = 8
 
-End = Annotated[int | None, Query(ge=1, le=limits.MAX_SIZE)]
+_End = Annotated[int | None, Query(ge=1, le=limits.MAX_SIZE)]
+
+
+async def _zoom(lo: _End = None, hi: _End = None) -> Zoom:
+    return Zoom(lo, hi)
+
+
+TheZoom = Annotated[Zoom, Depends(_zoom)]
 
 
 def whole_reveal(request: Request, revealer: Revealer, home: str) -> Response:

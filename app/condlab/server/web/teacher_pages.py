@@ -10,13 +10,12 @@ from condlab.server.challenges import lookup, progress, results, routes_class, r
 from condlab.server.challenges.access import Hall, Number, Site, TheHall
 from condlab.server.challenges.game.presets import PRESETS
 from condlab.server.challenges.model import Challenge
-from condlab.server.challenges.pictures import Zoom
 from condlab.server.challenges.reveal import Revealer
 from condlab.server.routing import After
 from condlab.server.web.access import Teacher, in_turn, teacher
 from condlab.server.web.fields import fields_of
 from condlab.server.web.rendering import PAGE_ROWS, page_router, render
-from condlab.server.web.reveals import End, round_reveal, whole_reveal
+from condlab.server.web.reveals import TheZoom, round_reveal, whole_reveal
 from condlab.tables.roster import RosterOptions
 
 router = page_router()
@@ -128,11 +127,10 @@ def player_zoom(
     challenge_id: str,
     player_id: str,
     k: Number,
-    lo: End = None,
-    hi: End = None,
+    zoom: TheZoom,
 ) -> Response:
     revealer = Revealer(lab, caller, challenge_id, player_id)
-    return round_reveal(request, revealer, f"/challenges/{challenge_id}/players/{player_id}", k, Zoom(lo, hi))
+    return round_reveal(request, revealer, f"/challenges/{challenge_id}/players/{player_id}", k, zoom)
 
 
 def _board(connection: Connection, hall: Hall, challenge: Challenge, *, public: bool) -> Leaderboard:

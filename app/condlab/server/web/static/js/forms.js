@@ -1,7 +1,7 @@
 // Sends each form[data-api] to its route, and shows the answer. The markup is in templates/parts/forms.html.
 
 import { call, pause, Problem } from "./api.js";
-import { confirmed, toast } from "./dom.js";
+import { confirmed, element, toast } from "./dom.js";
 import { refresh } from "./live.js";
 import { values } from "./values.js";
 
@@ -35,15 +35,22 @@ function showProblem(form, problem) {
   const name = problem.field?.split(".").pop();
   const named = [...form.elements].filter((each) => each.name === name && each.matches(":enabled"));
   const control = problem.control ?? (named.length === 1 ? named[0] : null);
-  if (!control) return;
+  if (!control) return line?.scrollIntoView({ block: "nearest" });
   unfold(control);
   control.setAttribute("aria-invalid", "true");
   control.focus();
+  // In a long form, going to the field takes the message off the screen.
+  if (line?.getBoundingClientRect().bottom > innerHeight) {
+    const echo = element("p", { class: "problem echo", "aria-hidden": "true" }, text);
+    (control.closest(".field") ?? control).after(echo);
+    echo.scrollIntoView({ block: "nearest" });
+  }
 }
 
 /** Runs `work` for a form, one run at a time, and shows any refusal in it. */
 export async function attempt(form, work) {
   if (form.getAttribute("aria-busy") === "true") return;
+  form.querySelector(".echo")?.remove();
   form.querySelector(".problem")?.replaceChildren();
   for (const control of form.elements) control.removeAttribute("aria-invalid");
   form.setAttribute("aria-busy", "true");

@@ -51,6 +51,9 @@ export async function refresh(source) {
   if (failed || (turn < shown && !source)) return;
   shown = Math.max(shown, turn);
   if (reply.status !== 200 || new URL(reply.responseURL).pathname !== location.pathname) return location.reload();
+  // Two tabs opened together on a first visit are each given a value, and the browser keeps only one.
+  const proof = 'meta[name="csrf"]';
+  document.querySelector(proof).content = reply.response.querySelector(proof).content;
   for (const region of document.querySelectorAll("[data-live]")) {
     const fresh = reply.response.getElementById(region.id);
     if (!fresh) return location.reload();
