@@ -78,7 +78,7 @@ def test_a_damaged_or_foreign_file_changes_nothing(home, tmp_path):
     with closing(sqlite3.connect(tmp_path / "other.db")) as other:
         other.execute("CREATE TABLE notes (text)")
     foreign = (tmp_path / "other.db").read_bytes()
-    flipped = good[:500] + bytes([good[500] ^ 1]) + good[501:]
+    flipped = good[:500] + bytes(255 - byte for byte in good[500:540]) + good[540:]
     before = contents(home.data_dir)
     for content in (
         b"",

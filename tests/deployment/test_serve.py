@@ -1,5 +1,7 @@
 """`condlab serve` with its own worker, on SQLite. The tests share one server, and run in order."""
 
+import signal
+
 import pytest
 
 from condlab.protocol.jobs import JobFailed
@@ -32,9 +34,18 @@ def kill_the_worker(server):
 
 
 def kill_the_tasks(server):
-    for process in task_processes(server):
+    processes = task_processes(server)
+    for process in processes:
         process.kill()
-        wait_until(lambda: is_gone(process))  # noqa: B023
+    wait_until(lambda: all(map(is_gone, processes)))
+
+
+def stop_the_server(server, number):
+    """Signal the server alone, and return its exit status once its worker is gone too."""
+    family = descendants(server)
+    server.process.send_signal(number)
+    wait_until(lambda: all(map(is_gone, family)), what="the worker to end")
+    return server.process.wait(120)
 
 
 def test_a_killed_worker_is_replaced_and_only_a_job_that_keeps_dying_fails(alone):
@@ -54,24 +65,17 @@ def test_a_killed_worker_is_replaced_and_only_a_job_that_keeps_dying_fails(alone
 def test_a_job_outlives_sigterm_and_kill_9_of_the_server(alone):
     lab = alone.client()
     job = submit_chatty(alone, lab)
-    for signalled in ("terminate", "kill"):
-        family = []
-
-        def stop(family=family, signalled=signalled):
-            family.extend(descendants(alone))
-            getattr(alone.process, signalled)()
-            # Or the job might finish while the server winds down.
-            wait_until(lambda: any(map(is_gone, family)), what="the job's process to end")
-
-        with alone.database() as db:
-            midway(db, job, stop)
-        assert alone.process.wait(120) == (0 if signalled == "terminate" else -9)
-        wait_until(lambda family=family: all(map(is_gone, family)), what="the worker to end")
+    with alone.database() as db:
+        # Frozen, or the job might finish while the server winds down.
+        midway(db, job, lambda: [process.suspend() for process in task_processes(alone)])
+        assert stop_the_server(alone, signal.SIGTERM) == 0
+        assert "goes back on the queue: leaving" in alone.log.read_text()
+        alone.start()
+        midway(db, job, lambda: stop_the_server(alone, signal.SIGKILL))
         alone.start()
     result = job.wait(120)
     assert result.verdict == "accept"
     assert_charged_once(lab, job, result)
-    assert "goes back on the queue: leaving" in alone.log.read_text()
     assert metric(alone, "condlab_workers") == 1
 
 

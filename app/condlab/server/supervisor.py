@@ -10,7 +10,8 @@ from contextlib import contextmanager
 
 _log = logging.getLogger("condlab.server")
 
-_COMMAND = (sys.executable, "-m", "condlab", "worker", "--supervised")
+# -P, or a file such as random.py in the working folder would pass for a library.
+_COMMAND = (sys.executable, "-P", "-m", "condlab", "worker", "--supervised")
 _FIRST_WAIT, _LONGEST_WAIT = 0.5, 30.0
 # A worker that lasted this long was not failing at its start.
 _HEALTHY_SECONDS = 20

@@ -19,10 +19,17 @@ _SLOWEST_LOOK = 0.5
 # Proxies drop a connection that has been silent for a minute or so.
 _LOOKS_PER_PING = 30
 
+_EVENT = {
+    "type": "object",
+    "properties": {
+        "event": {"enum": ["progress", "end"]},
+        "data": {"type": "string", "contentMediaType": "application/json"},
+    },
+}
 EVENTS: dict[int | str, dict[str, Any]] = {
     200: {
         "description": "A `progress` event at each change, then an `end` event. Their data is JSON.",
-        "content": {"text/event-stream": {"schema": {"type": "string"}}},
+        "content": {"text/event-stream": {"itemSchema": _EVENT}},
     }
 }
 

@@ -23,8 +23,8 @@ from condlab.server.worker.tasks import Tasks
 
 _log = logging.getLogger("condlab.worker")
 
-# An idle poll is one read. DBOS's default of 1 s would be most of a short job's time.
-_POLL_SECONDS = 0.1
+# An idle poll is one read of about 2 ms. DBOS's default of 1 s would be most of a short job's time.
+_POLL_SECONDS = 0.2
 _ROUND_SECONDS = 1.0
 
 

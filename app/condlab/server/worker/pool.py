@@ -38,6 +38,8 @@ class Pool:
         self._lock = threading.Lock()
         # One core for each task, and no threads in a process that forks.
         os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
+        # The fork server would otherwise import from the working folder first.
+        os.environ["PYTHONSAFEPATH"] = "1"
         _CONTEXT.set_forkserver_preload(_PRELOAD)
         forkserver.ensure_running()
 
