@@ -20,6 +20,11 @@ _FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
+    # The address bar's own web pages cost each profile half a second. This list replaces Playwright's, so it
+    # also names what there keeps the browser off the network and steady.
+    "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup,InitialWebUI,"
+    "SpareRendererForSitePerProcess,RenderDocument,PaintHolding,MediaRouter,DialMediaRouteProvider,Translate,"
+    "OptimizationHints,HttpsUpgrades,DestroyProfileOnBrowserClose,AvoidUnnecessaryBeforeUnloadCheckSync",
 ]
 _REPORT_VIOLATIONS = """document.addEventListener("securitypolicyviolation", (event) =>
     console.error(`CSP: ${event.violatedDirective} ${event.blockedURI}`))"""
