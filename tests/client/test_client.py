@@ -51,6 +51,8 @@ def test_beginners_mistakes_get_plain_messages(server, monkeypatch):
         condlab.Client(server.url).distributions()
     with pytest.raises(condlab.InvalidFile, match="No such file"):
         server.client().upload("x", "no-such-file.csv")
+    with pytest.raises(condlab.InvalidInput, match="allowance: nan"):
+        server.client().create_distribution("x", UNIFORM, allowance=float("nan"))
     for name in ("missing", "..", "a?b#c", "../users"):
         with pytest.raises(condlab.NotFound):
             server.client().describe(name)

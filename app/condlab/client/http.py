@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from urllib.parse import quote
 
 import httpx
+import numpy as np
 import orjson
 
 from condlab.errors import CondlabError, InvalidInput, Unavailable
@@ -158,9 +159,24 @@ def _given(fields: Mapping[str, Any]) -> dict[str, Any]:
 
 def _encode(body: dict[str, Any]) -> bytes:
     try:
-        return wire.dumps(body)
+        content = wire.dumps(body)
     except TypeError as error:
         raise InvalidInput(f"The request cannot be written as JSON: {error}.", field="body") from None
+    # NaN is written as null, which the server would take for an option left out.
+    if b"null" in content:
+        _require_finite(body, "body")
+    return content
+
+
+def _require_finite(value: object, field: str) -> None:
+    if isinstance(value, Mapping):
+        for name, each in value.items():
+            _require_finite(each, name)
+    elif isinstance(value, list | tuple | np.ndarray):
+        for each in value:
+            _require_finite(each, field)
+    elif isinstance(value, float | np.floating) and not np.isfinite(value):
+        raise InvalidInput(f"{field}: {value} is not a finite number.", field=field)
 
 
 def _refusal(response: httpx.Response) -> CondlabError:
