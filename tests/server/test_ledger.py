@@ -18,7 +18,7 @@ def log_of(http, session):
 
 
 def test_two_processes_share_one_ledger(tmp_path, database_url):
-    servers = [Server(tmp_path, database_url).spawn() for _ in range(2)]
+    servers = [Server(tmp_path, database_url, ["--no-worker"]).spawn() for _ in range(2)]
     try:
         token = servers[0].ready().new_token()
         servers[1].ready()
@@ -50,7 +50,7 @@ def test_two_processes_share_one_ledger(tmp_path, database_url):
 
 
 def test_every_answer_survives_kill_9(tmp_path, database_url):
-    with Server(tmp_path, database_url) as server:
+    with Server(tmp_path, database_url, ["--no-worker"]) as server:
         http = server.http()
         session = open_session(http, server.host(UNIFORM), budget=10**9)
         received = {}

@@ -18,7 +18,7 @@ Source = Annotated[
 """The name of a hosted distribution that the caller owns, or a spec."""
 
 # Each entry of an axis is checked at submission, and is a line or a panel of the plot.
-_AXIS = Field(max_length=24, fail_fast=True)
+_AXIS = Field(max_length=limits.MAX_STUDY_AXIS, fail_fast=True)
 
 
 class Family(Body):

@@ -9,6 +9,7 @@ from contextlib import closing
 
 from dbos import DBOS
 
+from condlab.limits import MAX_JOB_ATTEMPTS
 from condlab.server import logs
 from condlab.server.database import Database
 from condlab.server.jobs import queue
@@ -18,7 +19,7 @@ from condlab.server.startup import prepare_database
 from condlab.server.stopping import LEAVING_SECONDS, STOPPING, hear_signals
 from condlab.server.worker.janitor import Janitor
 from condlab.server.worker.pool import Pool
-from condlab.server.worker.runner import MAX_ATTEMPTS, Runner
+from condlab.server.worker.runner import Runner
 from condlab.server.worker.tasks import Tasks
 
 _log = logging.getLogger("condlab.worker")
@@ -73,7 +74,7 @@ def _launch(settings: Settings, url: str, worker_id: str, runner: Runner) -> Non
         runner.perform(task_id)
 
     # The runner counts attempts and words the failure; DBOS's own count is for a task that dies before that.
-    @DBOS.workflow(name=queue.WORKFLOW, max_recovery_attempts=MAX_ATTEMPTS + 2)
+    @DBOS.workflow(name=queue.WORKFLOW, max_recovery_attempts=MAX_JOB_ATTEMPTS + 2)
     def workflow(task_id: str) -> None:
         perform(task_id)
 

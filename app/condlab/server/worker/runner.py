@@ -7,6 +7,7 @@ from contextlib import suppress
 from enum import Enum, auto
 
 from condlab.errors import Unavailable
+from condlab.limits import MAX_JOB_ATTEMPTS
 from condlab.protocol.jobs import Failure
 from condlab.server.settings import Settings
 from condlab.server.studies.grid import SLICE_SECONDS
@@ -16,14 +17,14 @@ from condlab.server.worker.tasks import Tasks
 
 _log = logging.getLogger("condlab.worker")
 
-MAX_ATTEMPTS = 3
 # A cancelled task's process is killed within this long.
 _WATCH_SECONDS = 0.2
 
 POISONED = Failure(
     code="worker_died",
-    detail=f"It was started {MAX_ATTEMPTS} times, and each time its worker or process died, perhaps for lack "
-    "of memory. Choose a larger epsilon or another tester, or ask the admin to read the worker's log.",
+    detail=f"It was started {MAX_JOB_ATTEMPTS} times, and each time its worker or process died, "
+    "perhaps for lack of memory. Choose a larger epsilon or another tester, or ask the admin to read the "
+    "worker's log.",
 )
 _REMOVED = Failure(code="forbidden", detail="Its owner's account was removed.")
 
@@ -48,7 +49,7 @@ class Runner:
         try:
             task = patiently(lambda: self._tasks.claim(task_id))
             if task is not None:
-                outcome = POISONED if task.attempts > MAX_ATTEMPTS else self._attempt(task)
+                outcome = POISONED if task.attempts > MAX_JOB_ATTEMPTS else self._attempt(task)
                 patiently(lambda: self._record(task, outcome))
         except Exception:
             _log.exception("The task %s failed.", task_id)
