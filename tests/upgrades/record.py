@@ -1,0 +1,79 @@
+"""Keeps a small database of the current schema: `python -m tests.upgrades.record`.
+
+Run it once for each released schema. The files of earlier schemas are never made again.
+"""
+
+import json
+import sqlite3
+import tempfile
+from contextlib import closing
+from pathlib import Path
+
+from condlab.server.users.accounts import token_hash
+from tests.support.servers import Server
+
+FOLDER = Path(__file__).with_name("databases")
+TEACHER, STUDENT = "teacher-token-for-tests", "student-token-for-tests"
+RANDOM = {"size": 37, "epsilon": 0.2}
+SPECS = [
+    {"family": "weights", "weights": [3, 0, 1], "labels": ["café", "b", "c"]},
+    {"family": "piecewise", "lengths": [2, 5], "masses": [1, 1]},
+    {"family": "buckets", "pairs": 2, "perturbed": True},
+    {"family": "naive-shuffle", "items": 3},
+    *(
+        {"family": family, "size": 12}
+        for family in ("zipf", "geometric", "binomial", "dirichlet", "modulo-bias")
+    ),
+    *({"family": family, **RANDOM} for family in ("halves", "paired", "blocks", "cascade", "spike", "holes")),
+]
+
+
+def fill(server):
+    """Leave a session, a job, a study and a challenge unfinished. Returns what later releases must find."""
+    teacher = server.client().create_user("Teacher", "instructor")
+    lab = server.client(teacher.token)
+    for spec in SPECS:
+        lab.create_distribution(spec["family"], spec, allowance=10**6)
+    session = lab.open_session("weights", budget=2000)
+    with server.http(teacher.token) as http:
+        path = f"/v1/sessions/{session.id}/samp"
+        answers = [
+            http.post(path, json={"n": n}, headers={"Idempotency-Key": str(n)}).json() for n in (2, 998)
+        ]
+    job = lab.submit("uniformity-pcond", lab.open_session("halves", 10**5), epsilon=0.1, delta=1e-6)
+    study = lab.submit_study(["uniformity-samp"], ["weights"], epsilons=[0.3], repetitions=4)
+    challenge = lab.create_challenge("Week 1", "first-lecture")
+    game = lab.join(challenge.join_code, "Student")
+    game.round(1).samp(5)
+    game.round(1).guess("far", confidence=0.7)
+    game.round(2).samp(3)
+    return {
+        "weights": {spec["family"]: lab.truth(spec["family"]).weights for spec in SPECS},
+        "session": session.id,
+        "answers": answers,
+        "job": job.id,
+        "study": study.id,
+        "challenge": challenge.id,
+        "personal_code": game.code,
+        "round_2": game.round(2).id,
+        "score": game.leaderboard().rows[0].score,
+    }
+
+
+def main():
+    with tempfile.TemporaryDirectory() as folder:
+        with Server(folder, arguments=["--no-worker"]) as server:
+            facts = fill(server)
+        with closing(sqlite3.connect(Path(folder) / "condlab.db", isolation_level=None)) as db:
+            for role, token in (("instructor", TEACHER), ("player", STUDENT)):
+                of_role = "user_id IN (SELECT id FROM users WHERE role = ?)"
+                db.execute(f"UPDATE tokens SET hash = ? WHERE {of_role}", (token_hash(token), role))
+            [schema] = db.execute("SELECT version_num FROM alembic_version").fetchone()
+            FOLDER.mkdir(exist_ok=True)
+            db.execute("PRAGMA page_size = 1024")
+            db.execute("VACUUM INTO ?", (str(FOLDER / f"{schema}.db"),))
+    (FOLDER / f"{schema}.json").write_text(json.dumps(facts) + "\n")
+
+
+if __name__ == "__main__":
+    main()

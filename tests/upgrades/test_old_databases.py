@@ -1,0 +1,66 @@
+"""A database of each released schema opens whole, and its unfinished work goes on."""
+
+import json
+import shutil
+
+import pytest
+from alembic.script import ScriptDirectory
+
+from condlab.server.migrate import alembic_config
+from tests.support.api import refused
+from tests.support.servers import Server
+from tests.upgrades.record import FOLDER, STUDENT, TEACHER
+
+
+@pytest.fixture(scope="module", params=sorted(FOLDER.glob("*.db")), ids=lambda path: path.stem)
+def upgraded(request, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("upgraded")
+    shutil.copyfile(request.param, folder / "condlab.db")
+    with Server(folder) as server:
+        yield server, json.loads(request.param.with_suffix(".json").read_text())
+
+
+def test_the_current_schema_has_its_database():
+    assert (FOLDER / f"{ScriptDirectory.from_config(alembic_config()).get_current_head()}.db").exists()
+
+
+def test_every_family_keeps_its_weights(upgraded):
+    server, facts = upgraded
+    lab = server.client(TEACHER)
+    for name, weights in facts["weights"].items():
+        assert lab.truth(name).weights == pytest.approx(weights, rel=1e-12), name
+    assert lab.truth("weights").labels == ["café", "b", "c"]
+
+
+def test_a_half_spent_session_goes_on(upgraded):
+    server, facts = upgraded
+    path = f"/v1/sessions/{facts['session']}"
+    with server.http(TEACHER) as http:
+        for answer in facts["answers"]:
+            assert http.get(f"{path}/log/{answer['seq']}").json()["answer"] == answer
+            key = {"Idempotency-Key": str(answer["cost"])}
+            assert http.post(f"{path}/samp", json={"n": answer["cost"]}, headers=key).json() == answer
+        assert refused(http.post(f"{path}/samp", json={"n": 1001}), 409)["remaining"] == 1000
+        last = http.post(f"{path}/samp", json={"n": 1000}).json()
+    assert (last["seq"], last["remaining"], set(last["draws"])) == (3, 0, {1, 3})
+
+
+def test_a_queued_job_and_study_finish(upgraded):
+    server, facts = upgraded
+    lab = server.client(TEACHER)
+    job = lab.job(facts["job"])
+    result = job.wait(120)
+    assert (result.verdict, result.queries) == ("reject", lab.session(job.view.sessions[0]).spent)
+    assert [cell.runs for cell in lab.study(facts["study"]).wait(120).cells] == [4]
+
+
+def test_a_challenge_is_played_to_its_end(upgraded):
+    server, facts = upgraded
+    game = server.client(STUDENT).game(facts["challenge"])
+    assert game.leaderboard().rows[0].score == facts["score"]
+    second = server.client().join(facts["personal_code"]).round(2)
+    assert (second.id, second.spent) == (facts["round_2"], 3)
+    second.samp(2)
+    second.guess(1)
+    server.client(TEACHER).challenge(facts["challenge"]).close()
+    assert [each.you.queries for each in game.reveal().rounds[:2]] == [5, 5]
