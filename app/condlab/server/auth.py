@@ -3,7 +3,6 @@
 import hmac
 
 from cachetools import TTLCache
-from starlette.concurrency import run_in_threadpool
 
 from condlab import limits
 from condlab.server.database import Database
@@ -34,11 +33,8 @@ class Authenticator:
         caller = self._recent.get(hashed) if cached else None
         if caller is None:
             self._recent.pop(hashed, None)
-            caller = self._recent[hashed] = await run_in_threadpool(self._look_up, hashed)
+            caller = await self._db.glance(lambda connection: accounts.caller_with_token(connection, hashed))
+            self._recent[hashed] = caller
         if caller.role == "player":
             self._players.take(caller.id)
         return caller
-
-    def _look_up(self, hashed: str) -> Caller:
-        with self._db.read() as connection:
-            return accounts.caller_with_token(connection, hashed)

@@ -2,18 +2,20 @@
 
 import logging
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any, TypeVar
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, exc
 from sqlalchemy.engine.interfaces import DBAPIConnection
+from starlette.concurrency import run_in_threadpool
 
 from condlab.errors import Unavailable
 
 _log = logging.getLogger("condlab.database")
 _Row = TypeVar("_Row")
+_Found = TypeVar("_Found")
 
 _WAIT_SECONDS = 30
 _OUTAGES = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError)
@@ -33,6 +35,19 @@ class Database:
     def read(self) -> Iterator[Connection]:
         with self._reachable(), self.engine.connect() as connection:
             yield connection
+
+    async def glance(self, look: Callable[[Connection], _Found]) -> _Found:
+        """Read a few rows by key, from the event loop.
+
+        SQLite's readers never wait, and give up the interpreter's lock at every row: on many threads at
+        once, they spend most of their time handing it round.
+        """
+
+        def run() -> _Found:
+            with self.read() as connection:
+                return look(connection)
+
+        return run() if self.is_sqlite else await run_in_threadpool(run)
 
     @contextmanager
     def write(self) -> Iterator[Connection]:

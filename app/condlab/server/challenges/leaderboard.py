@@ -1,18 +1,24 @@
 """The leaderboard. A whole class polls it, so it is worked out about once a second and not once a poll."""
 
+import asyncio
 import bisect
 import threading
 from dataclasses import dataclass
+from itertools import starmap
 from typing import Any
 
 from cachetools import TTLCache
+from orjson import Fragment
 from sqlalchemy import Connection
+from starlette.concurrency import run_in_threadpool
 
 from condlab.protocol import wire
 from condlab.server.challenges import lookup
-from condlab.server.challenges.model import Challenge, Entrant
+from condlab.server.challenges.model import Challenge
 from condlab.server.challenges.sheets import Sheet, sheet_of, sheets_of
 from condlab.server.challenges.tables import entrants
+from condlab.server.database import Database
+from condlab.server.users.accounts import Caller
 
 ON_THE_BOARD = entrants.c.team_id.is_(None), entrants.c.joined_at.is_not(None)
 
@@ -24,36 +30,63 @@ _ALWAYS_FRESH_ROWS = 30
 
 @dataclass(frozen=True, slots=True)
 class _Row:
+    """`fields` is the row's JSON, without its braces, its rank and `you`."""
+
     order: tuple[Any, ...]
     seat_id: str
-    fields: dict[str, Any]
+    fields: bytes
 
 
 class Leaderboards:
     def __init__(self) -> None:
         self._recent: TTLCache[tuple[Any, ...], list[_Row]] = TTLCache(_CACHED_BOARDS, _FRESH_SECONDS)
         self._lock = threading.Lock()
+        self._working = threading.Lock()
+        self._waiting = asyncio.Lock()
 
     def for_teacher(self, connection: Connection, challenge: Challenge, public: bool, limit: int) -> bytes:
         return _document(challenge, _rows(connection, challenge, public and challenge.frozen), None, limit)
 
     def for_player(self, connection: Connection, place: lookup.Place, limit: int) -> bytes:
-        """The player's own row is always live, and is ranked among the others as they are shown."""
-        challenge, _, seat = place
-        rows = [row for row in self._shared(connection, challenge) if row.seat_id != seat.id]
-        bisect.insort(rows, _row(sheet_of(connection, challenge, seat)), key=lambda row: row.order)
-        return _document(challenge, rows, seat, limit)
+        others = self._shared(connection, place.challenge)
+        return _document(place.challenge, others, _own_row(connection, place), limit)
+
+    async def poll(self, db: Database, caller: Caller, challenge_id: str, limit: int) -> bytes:
+        """`for_player` from the event loop. Only a poll that finds the board stale takes a thread."""
+
+        def look(connection: Connection) -> tuple[Challenge, _Row]:
+            place = lookup.played(connection, caller, challenge_id)
+            return place.challenge, _own_row(connection, place)
+
+        def work_out() -> list[_Row]:
+            with db.read() as connection:
+                return self._shared(connection, challenge)
+
+        challenge, own = await db.glance(look)
+        others = self._fresh(challenge)
+        if others is None:
+            async with self._waiting:
+                others = self._fresh(challenge) or await run_in_threadpool(work_out)
+        return _document(challenge, others, own, limit)
+
+    def _fresh(self, challenge: Challenge) -> list[_Row] | None:
+        with self._lock:
+            return self._recent.get(_key(challenge))
 
     def _shared(self, connection: Connection, challenge: Challenge) -> list[_Row]:
-        key = challenge.id, challenge.state(), challenge.frozen and challenge.freeze_at
         # Held throughout, so that polls which find the board stale wait for one new one.
-        with self._lock:
-            rows = self._recent.get(key)
+        with self._working:
+            rows = self._fresh(challenge)
             if rows is None:
                 rows = _rows(connection, challenge, challenge.frozen)
                 if len(rows) > _ALWAYS_FRESH_ROWS:
-                    self._recent[key] = rows
+                    with self._lock:
+                        self._recent[_key(challenge)] = rows
             return rows
+
+
+def _key(challenge: Challenge) -> tuple[Any, ...]:
+    return challenge.id, challenge.state(), challenge.frozen and challenge.freeze_at
 
 
 def _rows(connection: Connection, challenge: Challenge, frozen: bool) -> list[_Row]:
@@ -62,18 +95,31 @@ def _rows(connection: Connection, challenge: Challenge, frozen: bool) -> list[_R
     return sorted(map(_row, sheets), key=lambda row: row.order)
 
 
+def _own_row(connection: Connection, place: lookup.Place) -> _Row:
+    return _row(sheet_of(connection, place.challenge, place.seat))
+
+
 def _row(sheet: Sheet) -> _Row:
     score, seat = sheet.shown_score, sheet.seat
     fields = {"nickname": seat.name, "score": score, "queries": sheet.queries, "guesses": sheet.guesses}
-    return _Row(sheet.order(score), seat.id, {**fields, "team": seat.is_team, "you": False})
+    return _Row(sheet.order(score), seat.id, wire.dumps({**fields, "team": seat.is_team})[1:-1])
 
 
-def _document(challenge: Challenge, rows: list[_Row], seat: Entrant | None, limit: int) -> bytes:
-    """The JSON of a `Leaderboard`. Building hundreds of models would cost more than all the rest."""
-    standings = [{"rank": rank, **row.fields} for rank, row in enumerate(rows, 1)]
-    own = None
-    if seat is not None:
-        own = standings[[row.seat_id for row in rows].index(seat.id)]
-        own["you"] = True
+def _document(challenge: Challenge, rows: list[_Row], own: _Row | None, limit: int) -> bytes:
+    """The JSON of a `Leaderboard`. Building hundreds of models would cost more than all the rest.
+
+    A player's `own` row is always live, and is ranked among the others as they are shown.
+    """
+
+    def standing(rank: int, row: _Row) -> bytes:
+        return b'{"rank":%d,%b,"you":%b}' % (rank, row.fields, b"true" if row is own else b"false")
+
+    you = None
+    if own is not None:
+        rows = [row for row in rows if row.seat_id != own.seat_id]
+        place = bisect.bisect(rows, own.order, key=lambda row: row.order)
+        rows.insert(place, own)
+        you = Fragment(standing(place + 1, own))
+    shown = Fragment(b"[%b]" % b",".join(starmap(standing, enumerate(rows[:limit], 1))))
     status = {"state": challenge.state(), "frozen": challenge.frozen}
-    return wire.dumps({"rows": standings[:limit], "you": own, "total": len(rows), **status})
+    return wire.dumps({"rows": shown, "you": you, "total": len(rows), **status})

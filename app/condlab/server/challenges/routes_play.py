@@ -3,6 +3,7 @@
 from typing import Annotated
 
 from fastapi import Header, Query, Response
+from starlette.concurrency import run_in_threadpool
 
 from condlab import limits
 from condlab.protocol.challenges_play import (
@@ -39,7 +40,7 @@ _Bins = Annotated[int | None, Query(ge=1, le=limits.MAX_SKETCH_BINS, description
 
 
 @router.get("/challenges/{challenge_id}/leaderboard", response_model=Leaderboard)
-def get_leaderboard(
+async def get_leaderboard(
     lab: TheLab,
     hall: TheHall,
     caller: Anyone,
@@ -48,12 +49,15 @@ def get_leaderboard(
     public: Annotated[bool, Query(description="For the teacher: freeze it as for the players.")] = False,
 ) -> Response:
     """A round counts once its guess is final. In a large class, others' rows may be a second old."""
-    with lab.db.read() as connection:
-        if caller.role == "player":
-            place = lookup.played(connection, caller, challenge_id)
-            return json_response(hall.leaderboards.for_player(connection, place, limit))
-        challenge = lookup.taught(connection, caller, challenge_id)
-        return json_response(hall.leaderboards.for_teacher(connection, challenge, public, limit))
+    if caller.role == "player":
+        return json_response(await hall.leaderboards.poll(lab.db, caller, challenge_id, limit))
+
+    def for_teacher() -> bytes:
+        with lab.db.read() as connection:
+            challenge = lookup.taught(connection, caller, challenge_id)
+            return hall.leaderboards.for_teacher(connection, challenge, public, limit)
+
+    return json_response(await run_in_threadpool(for_teacher))
 
 
 @router.post("/join", status_code=201, openapi_extra=PUBLIC)
