@@ -33,7 +33,8 @@ def _structure(body: bytes) -> NDArray[np.uint8]:
     marks = np.frombuffer(plain.translate(None, _ALL_BUT_STRUCTURE), dtype=np.uint8)
     quotes = marks == ord('"')
     _require(int(np.count_nonzero(quotes)) // 2, limits.MAX_JSON_CONTAINERS, "JSON strings")
-    return marks[~(np.logical_xor.accumulate(quotes) | quotes)]
+    outside: NDArray[np.uint8] = marks[~(np.logical_xor.accumulate(quotes) | quotes)]
+    return outside
 
 
 def _require_modest_structure(every_mark: NDArray[np.uint8]) -> None:
