@@ -87,7 +87,7 @@ def test_a_local_distribution_can_be_hosted_and_its_log_exported(server, tmp_pat
 @pytest.mark.parametrize("tester", ["crs-uniformity-pcond", "crs-uniformity-icond"])
 def test_the_papers_uniformity_testers_end_to_end(server, request, tester):
     def verdict(name):
-        session = lab.open_session(name, budget=2**53 - 1)
+        session = lab.open_session(name, budget=2**53 - 1, seed=1)
         result = condlab.run(tester, session, epsilon=0.05, delta=0.001, seed=1)
         assert result.queries == lab.session(session.id).spent == sum(entry.cost for entry in session.log())
         return result.verdict

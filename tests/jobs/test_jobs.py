@@ -29,7 +29,7 @@ def test_every_registered_tester_runs_as_a_job(server):
     for tester in lab.testers():
         sessions = [lab.open_session(name, 10**15, seed=k) for k in range(tester.oracle_count)]
         target = [1] * 16 if "target" in tester.parameters else None
-        job = lab.submit(tester.name, *sessions, epsilon=0.5, target=target, seed=1)
+        job = lab.submit(tester.name, *sessions, epsilon=0.5, delta=0.001, target=target, seed=1)
         result = job.wait(120)
         assert result.verdict == "accept" or result.estimate < 0.5, result
         assert_charged_once(lab, job, result)

@@ -1,5 +1,6 @@
 """An installed copy works from any folder, with no checkout behind it."""
 
+import re
 import subprocess
 import sys
 import sysconfig
@@ -8,6 +9,7 @@ from pathlib import Path
 
 import httpx
 
+from condlab.cli.demo import EXAMPLES
 from tests.support.servers import Server, wait_until
 
 ROOT = Path(__file__).parents[2]
@@ -28,6 +30,7 @@ def test_a_wheel_built_from_the_sdist_migrates_serves_and_runs_the_demo(tmp_path
 
     with Server(tmp_path / "empty", verb="demo", command=[python.with_name("condlab")]) as server:
         printed = wait_until(lambda: "CONDLAB_TOKEN=" in (log := server.log.read_text()) and log)
-        assert all(word in printed for word in ("accept after", "reject after", server.url))
+        assert len(re.findall("(accept|reject) after", printed)) == len(EXAMPLES)
+        assert f"{server.url}/join/" in printed
         for path in ("/docs", "/docs/assets/swagger-ui-bundle.js", "/openapi.json"):
             assert httpx.get(server.url + path).status_code == 200

@@ -131,14 +131,14 @@ def test_a_key_stands_for_one_request_in_one_session(any_server, http):
 
 
 def test_only_a_seed_repeats_answers(any_server):
-    name = any_server.host(UNIFORM)
     with any_server.http() as owner:
 
-        def answers(**fields):
-            session = open_session(owner, name, budget=10**5, **fields)
+        def answers(spec=UNIFORM, **fields):
+            session = open_session(owner, any_server.host(spec), budget=10**5, **fields)
             return [owner.post(f"{session}/samp", json={"n": n}).json()["draws"][:2] for n in (2, 2, 5000)]
 
         seeded = answers(seed=7)
         assert seeded == answers(seed=7) != answers(seed=8)
         assert seeded[0] != seeded[1]
+        assert seeded != answers({"family": "halves", "size": 2**40, "epsilon": 0}, seed=7)
         assert answers() != answers()

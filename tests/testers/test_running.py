@@ -1,5 +1,6 @@
 """What `run` and `plan` promise for every tester."""
 
+import itertools
 import json
 
 import pytest
@@ -25,10 +26,10 @@ def arguments(name, make, spec):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_every_tester_runs_remotely_on_its_own_oracle_model(server, name):
-    lab = server.client()
+    lab, seeds = server.client(), itertools.count()
 
     def session(spec):
-        return lab.open_session(server.host(spec), 2**53 - 1, oracles=find(name).oracle)
+        return lab.open_session(server.host(spec), 2**53 - 1, oracles=find(name).oracle, seed=next(seeds))
 
     for spec, verdict, distance in ((UNIFORM, "accept", 0), (FAR, "reject", 0.45)):
         oracles, options = arguments(name, session, spec)

@@ -54,7 +54,7 @@ def _tour(lab: Client, token_in_shell: str) -> None:
             with suppress(NameTaken):
                 lab.create_distribution(name, spec, share_labels=True)
             session = lab.open_session(name, _BUDGET)
-            result = run("uniformity", session, epsilon=0.1, delta=0.01)
+            result = run("uniformity", session, epsilon=0.1, delta=0.001)
             say(f"  {name}, {session.size:,} points\n    {result}")
     except CondlabError as error:
         say(f"The examples could not be run: {error}", aside=True)

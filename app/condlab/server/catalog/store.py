@@ -56,6 +56,15 @@ def insert_distribution(
     return str(row["id"])
 
 
+def fingerprint(connection: Connection, distribution_id: str) -> bytes:
+    """Bytes that are the same for two copies of a distribution: its last chunk, which ends in a checksum."""
+    chunks = select(distribution_chunks.c.data).filter_by(distribution_id=distribution_id)
+    last: bytes = connection.execute(
+        chunks.order_by(distribution_chunks.c.position.desc()).limit(1)
+    ).scalar_one()
+    return last
+
+
 class DistributionCache:
     """The most recently used distributions, up to a number of bytes. None can go stale."""
 

@@ -13,6 +13,7 @@ from condlab.errors import Forbidden
 from condlab.oracles.kinds import Kind, as_kinds, require_kind
 from condlab.protocol.sessions import NewSession, SessionPage, SessionView
 from condlab.server.catalog import logic as catalog
+from condlab.server.catalog.store import fingerprint
 from condlab.server.catalog.tables import distributions
 from condlab.server.database import page
 from condlab.server.lab import Lab
@@ -49,8 +50,8 @@ def open_session(lab: Lab, caller: Caller, wanted: NewSession) -> SessionView:
                     "weights. Leave it out.",
                     field="seed",
                 )
-            # With the name, two distributions that are compared under one seed stay independent.
-            secret = hashlib.sha256(f"{hosted.name}/{wanted.seed}".encode()).digest()
+            # Two different distributions that are compared under one seed must stay independent.
+            secret = hashlib.sha256(wanted.seed.to_bytes(8) + fingerprint(connection, hosted.id)).digest()
         used = connection.execute(select(users.c.log_bytes).filter_by(id=caller.holder)).scalar_one()
         ledger.require_storage(used, lab.settings.log_bytes, caller.role)
         if hosted.allowance is not None:
