@@ -30,7 +30,7 @@ def everything_fetchable(http, name):
         http.put(f"/v1/distributions/{name}", content=b"1\n2\n"),
         http.delete(f"/v1/distributions/{name}"),
     ]
-    paths = ["", "/log", "/log/1", "/log/9", "/log/export", "/labels?points=1&points=2"]
+    paths = ["", "/log", "/log/1", "/log/9", "/log/export", "/labels", "/labels?points=1&points=2"]
     replies += [http.get(session + path) for path in paths]
     replies += [http.get(f"/v1/distributions{path}") for path in ("", f"/{name}", f"/{name}/truth")]
     return [*replies, http.get("/v1/sessions")]

@@ -41,6 +41,9 @@ class Session(Oracle):
         asked = {"points": [int(point) for point in points]}
         return self._http.call(Labels, "GET", f"{self._path}/labels", params=asked).labels
 
+    def all_labels(self) -> Sequence[str] | None:
+        return self._http.call(Labels, "GET", f"{self._path}/labels").labels if self._labelled else None
+
     def log(self, after: int = 0) -> Iterator[LogEntry]:
         """The log's entries in order, fetched a page at a time."""
         for page in self._http.pages(LogPage, f"{self._path}/log", after=after):

@@ -1,6 +1,7 @@
 """The names of a distribution's points."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 from typing import overload
 
 import numpy as np
@@ -58,6 +59,10 @@ class Labels(Sequence[str]):
             return [self[k] for k in range(len(self))[index]]
         k = range(len(self))[index]
         return self.text[self.offsets[k] : self.offsets[k + 1]].tobytes().decode()
+
+    def __iter__(self) -> Iterator[str]:
+        text = self.text.tobytes()
+        return (text[start:stop].decode() for start, stop in pairwise(self.offsets.tolist()))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Labels | list | tuple) and list(self) == list(other)

@@ -53,6 +53,10 @@ class Oracle(ABC):
         """The names of these points, where they have any. This costs no queries."""
         return None
 
+    def all_labels(self) -> Sequence[str] | None:
+        """The names of all points, by which a target or a second oracle is matched to this one."""
+        return None
+
     def samp(self, n: int = 1) -> Ints:
         """`n` draws from the whole domain."""
         return self._drawn(self._draw(None, n, "draws")).values

@@ -92,6 +92,9 @@ class FunctionOracle(Oracle):
             return named(self._labels, points)
         return [f"value {point + self._shift}" for point in points] if self._shift else None
 
+    def all_labels(self) -> Sequence[str] | None:
+        return self._labels
+
     def _answer(self, query: Query) -> Answer:
         sampler = self._samplers[query.kind]
         if not isinstance(query, Draw):

@@ -41,6 +41,9 @@ class LocalOracle(Oracle):
         names = self.distribution.labels
         return None if names is None else named(names, points)
 
+    def all_labels(self) -> Sequence[str] | None:
+        return self.distribution.labels
+
     def _answer(self, query: Query) -> Answer:
         return engine.answer(self.distribution, query, self._rng, self.on_zero_mass)
 

@@ -4,11 +4,13 @@ import secrets
 import time
 import warnings
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
 
 from condlab.arrays import as_int
+from condlab.distributions.alignment import aligned, reordering
 from condlab.errors import BudgetExceeded, BudgetWarning, InvalidInput, LimitExceeded
 from condlab.oracles.base import Oracle
 from condlab.oracles.kinds import Kind
@@ -111,10 +113,25 @@ def prepare(
             field="sessions",
         )
     task = checked_task(tester, oracles[0].size, epsilon, delta, target, constants)
+    if task.target is not None and task.target.labels is not None:
+        task = replace(task, target=aligned(task.target, oracles[0].all_labels(), "target"))
+    if wanted == 2:
+        _require_one_order(*oracles)
     plan = cheapest(tester, [oracle.oracles for oracle in oracles], task, _room(oracles))
     if plan.obstacle is not None:
         raise LimitExceeded(plan.obstacle, field="tester")
     return task, plan
+
+
+def _require_one_order(oracle: Oracle, other: Oracle) -> None:
+    """A target can be put in another order, and an oracle cannot: its intervals would be scattered."""
+    labels = oracle.all_labels()
+    if labels is not None and reordering(other.all_labels(), labels, "sessions") is not None:
+        raise InvalidInput(
+            "The two distributions have the same labels in different orders. Sort both files alike, or "
+            "use an identity test, which matches its target by label.",
+            field="sessions",
+        )
 
 
 def budget_warning(plan: Plan, oracles: Sequence[Oracle]) -> str | None:

@@ -37,6 +37,9 @@ class LedgerOracle(Oracle):
     def labels(self, points: Sequence[int]) -> list[str] | None:
         return self._lab.desk.labels(self._caller, self._id, points)
 
+    def all_labels(self) -> Sequence[str] | None:
+        return self._lab.desk.labels(self._caller, self._id, None)
+
     def _require_budget(self, cost: int) -> None:
         if cost <= self._remaining:
             return

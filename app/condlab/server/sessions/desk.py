@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from sqlalchemy import select
 
 from condlab.distributions import Distribution
+from condlab.distributions.labels import named
 from condlab.errors import InvalidInput
 from condlab.oracles.kinds import require_kind
 from condlab.protocol.base import invalid
@@ -105,13 +106,14 @@ class Desk:
             raise outcome
         return outcome
 
-    def labels(self, caller: Caller, session_id: str, points: Sequence[int]) -> list[str] | None:
+    def labels(self, caller: Caller, session_id: str, points: Sequence[int] | None) -> list[str] | None:
+        """The names of these points, or of all."""
         terms, distribution = self.find(caller, session_id)
-        if not all(1 <= point <= terms.size for point in points):
+        if not all(1 <= point <= terms.size for point in points or ()):
             raise InvalidInput(f"points must lie in the domain, which is 1 to {terms.size}.", field="points")
         if not terms.labelled or distribution.labels is None:
             return None
-        return [distribution.labels[point - 1] for point in points]
+        return list(distribution.labels) if points is None else named(distribution.labels, points)
 
     def ask(
         self, caller: Caller, session_id: str, route: str, document: Any, key: str | None = None

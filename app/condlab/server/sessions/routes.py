@@ -83,12 +83,12 @@ def get_log_entry(
         return json_response(log.full_entry(connection, session.id, seq))
 
 
-@router.get("/sessions/{session_id}/labels")
+@router.get("/sessions/{session_id}/labels", dependencies=[HEAVY])
 def get_labels(
     lab: TheLab,
     caller: Anyone,
     session_id: str,
-    points: Annotated[list[Annotated[int, Field(ge=1)]], Query(max_length=limits.MAX_PAGE)],
+    points: Annotated[list[Annotated[int, Field(ge=1)]] | None, Query(max_length=limits.MAX_PAGE)] = None,
 ) -> Labels:
-    """The names of some points, free of charge; null unless the distribution has labels that you may see."""
+    """The names of some points, or of all, free of charge. Null unless there are labels that you may see."""
     return Labels(labels=lab.desk.labels(caller, session_id, points))
