@@ -19,6 +19,8 @@ def condlab(server, monkeypatch, capfd, tmp_path):
     monkeypatch.setenv("CONDLAB_TOKEN", ADMIN_TOKEN)
     monkeypatch.chdir(tmp_path)
     (tmp_path / "die.csv").write_text("face,fair,loaded\n[red]one,1,1\ntwo,1,1\nsix,1,18\n")
+    (tmp_path / "seen.txt").write_text("1\n" * 8 + "2\n3\n")
+    (tmp_path / "spec.json").write_text('{"family": "piecewise", "lengths": [1, 2], "masses": [8, 2]}')
 
     def run(*arguments):
         monkeypatch.setattr(sys, "argv", ["condlab", *arguments])
@@ -52,6 +54,10 @@ def test_upload_list_test_and_export(condlab, tmp_path):
         (("uniformity", "die.csv", "--column", "fair"), 0, "accept"),
         (("uniformity", "die.csv", "--column", "loaded"), 1, "reject"),
         (("identity", "die.csv", "--target", "die.csv", "--column", "loaded"), 0, "accept"),
+        (("identity", "seen.txt", "--observations", "--target", "spec.json"), 0, "accept"),
+        (("identity", "spec.json", "--target", "die.csv", "--target-option", "column=fair"), 1, "reject"),
+        (("uniformity", UNIFORM, "--budget", "2^30"), 0, "accept"),
+        (("uniformity", UNIFORM, "--budget", "1.5"), 2, "whole"),
         (("equality-icond", UNIFORM, UNIFORM), 0, "accept"),
         (("distance", "die.csv", "--column", "loaded"), 0, "distance 0."),
         (("uniformity-pcond", UNIFORM, "--budget", "10"), 3, "warning:"),
@@ -102,3 +108,10 @@ def test_a_busy_port_is_named(condlab, verb, monkeypatch, tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         status, _, err = condlab(verb, "--port", str(taken.getsockname()[1]))
     assert (status, "--port" in err) == (2, True)
+
+
+def test_no_token_is_made_up_for_a_folder_that_no_server_has_used(condlab, monkeypatch, tmp_path):
+    monkeypatch.delenv("CONDLAB_ADMIN_TOKEN", raising=False)
+    monkeypatch.setenv("CONDLAB_DATA_DIR", str(tmp_path / "elsewhere"))
+    status, out, err = condlab("token")
+    assert (status, out, "CONDLAB_DATA_DIR" in err, (tmp_path / "elsewhere").exists()) == (2, "", True, False)

@@ -39,6 +39,7 @@ def test_a_refused_file_stores_nothing(any_server):
         ('{"family": "uniform", "size": 0}', "size"),
         ('{"family": "uniform", "size": 9007199254740992}', "size"),
         ('{"family": "uniform", "size": 4, "epsilon": 0.1}', "epsilon"),
+        ('{"family": "geometric", "size": 4, "ratio": 0.1}', "geometric takes size, p"),
         ('{"family": "halves", "size": 4, "epsilon": NaN}', "epsilon"),
         ('{"family": "weights", "weights": [1, NaN]}', "weights"),
         ('{"family": "weights", "weights": [0, 0]}', "weights"),
@@ -102,3 +103,9 @@ def test_the_sample_files_give_their_stated_results(server, inputs):
         expected = [1 / 3] * 3 if file.name == "rounded.txt" else [0.60025, 0.15, 0, 0.24975]
         assert truth.weights == pytest.approx(expected), file.name
         assert truth.labels in (None, ["café", "naïve", "Straße", "rosé"]), file.name
+
+
+def test_common_slips_with_curl_are_explained(server):
+    with server.http() as http:
+        assert "no spaces" in refused(http.put("/v1/distributions/My data", content=CSV), 422)["detail"]
+        assert "Content-Type" in refused(http.post("/v1/sessions", data={"budget": 1}), 422)["detail"]

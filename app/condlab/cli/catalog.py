@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from condlab.cli.options import AsJson, Token, Url, inline_spec, reading_flags
+from condlab.cli.options import AsJson, Token, Url, count_option, inline_spec, reading_flags
 from condlab.cli.output import say, say_json, say_table
 from condlab.client import Client
 from condlab.tables.options import FileOptions
@@ -19,7 +19,7 @@ def upload(
     name: Annotated[str, typer.Argument(help="The name to host it under.")],
     source: Annotated[str, typer.Argument(help="A file of weights, or a family's spec as JSON.")],
     oracles: Annotated[str | None, typer.Option(help="What sessions may ask, such as pcond,icond.")] = None,
-    allowance: Annotated[int | None, typer.Option(help="The most queries for one user, ever.")] = None,
+    allowance: Annotated[int | None, count_option("The most queries for one user, ever.")] = None,
     on_zero_mass: Annotated[
         Literal["fail", "uniform"], typer.Option(help="How a set with no mass answers.")
     ] = "fail",

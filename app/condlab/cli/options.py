@@ -3,12 +3,16 @@
 import inspect
 import json
 from collections.abc import Callable
+from contextlib import suppress
+from decimal import Decimal
 from functools import wraps
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 from pydantic import BaseModel
 
+from condlab import limits
 from condlab.errors import InvalidInput
 
 _SERVER = "Server"
@@ -19,6 +23,7 @@ Token = Annotated[
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Delta = Annotated[float, typer.Option(help="The chance of a wrong answer.")]
 
+_LARGEST_POWER = 64
 _Command = Callable[..., None]
 
 
@@ -51,9 +56,9 @@ def reading_flags(model: type[BaseModel]) -> Callable[[_Command], _Command]:
 
 
 def inline_spec(text: str) -> dict[str, Any] | None:
-    """The spec, if this argument is one and not a name or a path."""
+    """The spec, if this argument is one or names a JSON file that holds one."""
     if not text.lstrip().startswith("{"):
-        return None
+        return _spec_in_file(Path(text))
     try:
         return dict(json.loads(text))
     except ValueError as error:
@@ -61,3 +66,27 @@ def inline_spec(text: str) -> dict[str, Any] | None:
         raise InvalidInput(
             f"The spec is not valid JSON ({error}). Write it as {example}.", field="spec"
         ) from None
+
+
+def whole_number(text: str | int) -> int:
+    """A count as people write large ones: 1000000, 1_000_000, 1e6 or 2^20."""
+    with suppress(ValueError, OverflowError):
+        base, caret, power = str(text).replace("**", "^").partition("^")
+        if caret and 0 <= int(power) <= _LARGEST_POWER:
+            return int(int(base) ** int(power))
+        if not caret and float(base).is_integer():
+            return int(Decimal(base))
+    raise typer.BadParameter(f"{text!r} is not a whole number such as 1000, 1e9 or 2^40.")
+
+
+def count_option(text: str) -> Any:
+    return typer.Option(parser=whole_number, metavar="COUNT", help=text)
+
+
+def _spec_in_file(path: Path) -> dict[str, Any] | None:
+    with suppress(OSError, ValueError, RecursionError):
+        if path.suffix.lower() == ".json" and path.stat().st_size <= limits.MAX_JSON_BYTES:
+            found = json.loads(path.read_bytes())
+            if isinstance(found, dict) and isinstance(found.get("family"), str):
+                return found
+    return None

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from condlab.cli.output import say
+from condlab.errors import NotFound
 
 commands = typer.Typer()
 
@@ -28,6 +29,12 @@ def serve(
 @commands.command()
 def token() -> None:
     """Print the admin's token. Run it on the server, with the server's environment."""
-    from condlab.server.settings import Settings
+    from condlab.server.settings import ADMIN_TOKEN_FILE, Settings
 
-    say(Settings.load().resolve_admin_token())
+    settings = Settings.load()
+    if settings.admin_token is None and not (settings.data_dir / ADMIN_TOKEN_FILE).is_file():
+        raise NotFound(
+            f"No server has started with the data folder {settings.data_dir}. Set CONDLAB_DATA_DIR as the "
+            "server has it; for `make run` that is .condlab in the checkout."
+        )
+    say(settings.resolve_admin_token())

@@ -9,17 +9,20 @@ import typer
 
 from condlab import limits
 from condlab.cli.jobs import follow, say_submitted
-from condlab.cli.options import AsJson, Delta, Token, Url, reading_flags
+from condlab.cli.options import AsJson, Delta, Token, Url, count_option, reading_flags
 from condlab.cli.output import say, say_json, say_result, say_table
 from condlab.cli.sources import Constants, is_local, local_distribution
 from condlab.client import Client, Session
 from condlab.client.progress import progress_bar
+from condlab.distributions import Distribution
 from condlab.errors import InvalidInput, NotFound, Unauthorized, Unavailable
 from condlab.oracles.base import Oracle
 from condlab.oracles.local import LocalOracle
 from condlab.oracles.queries import Answer, Query
 from condlab.tables.options import FileOptions
 from condlab.testers import planning, registry, running
+from condlab.testers.base import Plan
+from condlab.testers.result import Result
 
 commands = typer.Typer()
 
@@ -28,6 +31,12 @@ Tester = Annotated[
     typer.Argument(help="A tester's name, or uniformity, identity, equality or distance for the cheapest."),
 ]
 Target = Annotated[str | None, typer.Option(help="For identity: a file of weights, or a spec as JSON.")]
+TargetOptions = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--target-option", metavar="NAME=VALUE", help="How to read the target, such as column=births."
+    ),
+]
 _EPSILON = "The total variation distance to detect."
 
 
@@ -41,9 +50,8 @@ def run_tester(
     epsilon: Annotated[float, typer.Option(help=_EPSILON)] = 0.1,
     delta: Delta = 0.05,
     target: Target = None,
-    budget: Annotated[
-        int | None, typer.Option(help="For each source; by default all the plan may need.")
-    ] = None,
+    target_options: TargetOptions = None,
+    budget: Annotated[int | None, count_option("For each source; by default all the plan may need.")] = None,
     seed: Annotated[int | None, typer.Option(min=0, help="Makes a local run repeatable.")] = None,
     constants: Constants = None,
     hosted: Annotated[bool, typer.Option("--hosted", help="Run it on the server, as a job.")] = False,
@@ -60,7 +68,7 @@ def run_tester(
     _require_hostable(sources, hosted, wait)
     lab = Client(url, token)
     question: dict[str, Any] = {"epsilon": epsilon, "delta": delta, "constants": constants}
-    question["target"] = None if target is None else local_distribution(target, reading)
+    question["target"] = _target(target, target_options, reading, sources)
     oracles = [
         _source(lab, source, reading, budget, None if seed is None else 2 * seed + k)
         for k, source in enumerate(sources)
@@ -81,28 +89,24 @@ def run_tester(
         if not wait:
             return say_submitted(job.view, as_json)
         raise typer.Exit(follow(job, as_json))
-    with warnings.catch_warnings(), progress_bar(f"{plan.tester} queries") as update:
-        warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}", aside=True)
-        result = running.run(
-            plan.tester,
-            *oracles,
-            **question,
-            seed=seed,
-            progress=lambda spent, _: update(spent, plan.mean_queries),
-        )
+    try:
+        result = _run_with_a_bar(plan, oracles, seed=seed, **question)
+    except KeyboardInterrupt:
+        for each in (oracle for oracle in oracles if isinstance(oracle, Session)):
+            say(f"Interrupted; session {each.id} had spent {each.spent:,} queries.", aside=True)
+        raise
     raise typer.Exit(say_result(result, as_json, sessions=opened))
 
 
 @commands.command()
 def plan(
     tester: Tester,
-    size: Annotated[int | None, typer.Option(help="The number of points; by default the target's.")] = None,
+    size: Annotated[int | None, count_option("The number of points; by default the target's.")] = None,
     epsilon: Annotated[float | None, typer.Option(help=_EPSILON)] = None,
-    budget: Annotated[
-        int | None, typer.Option(help="Find the smallest ε that this many queries test.")
-    ] = None,
+    budget: Annotated[int | None, count_option("Find the smallest ε that this many queries test.")] = None,
     delta: Delta = 0.05,
     target: Target = None,
+    target_options: TargetOptions = None,
     constants: Constants = None,
     oracles: Annotated[str, typer.Option(help="What the oracle permits, such as pcond,icond.")] = "cond",
     as_json: AsJson = False,
@@ -114,7 +118,7 @@ def plan(
         epsilon=0.1 if epsilon is None and budget is None else epsilon,
         delta=delta,
         budget=budget,
-        target=None if target is None else local_distribution(target, {}),
+        target=_target(target, target_options, {}, []),
         constants=constants,
         oracles=oracles.split(","),
     )
@@ -146,6 +150,27 @@ class _Unopened(Oracle):
 
     def _answer(self, query: Query) -> Answer:
         raise RuntimeError("A session must be opened first.")
+
+
+def _run_with_a_bar(plan: Plan, oracles: list[Oracle], **question: Any) -> Result:
+    with warnings.catch_warnings(), progress_bar(f"{plan.tester} queries") as update:
+        warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}", aside=True)
+        return running.run(
+            plan.tester, *oracles, **question, progress=lambda spent, _: update(spent, plan.mean_queries)
+        )
+
+
+def _target(
+    target: str | None, options: list[str] | None, reading: dict[str, Any], sources: list[str]
+) -> Distribution | None:
+    """With no options of its own, a target is read as the sources are, unless they are observations."""
+    if options:
+        if not all("=" in option for option in options):
+            raise InvalidInput("--target-option takes NAME=VALUE, such as column=births.", field="target")
+        reading = dict(option.split("=", 1) for option in options)
+    elif reading.get("observations") and any(map(is_local, sources)):
+        reading = {}
+    return None if target is None else local_distribution(target, reading)
 
 
 def _require_hostable(sources: list[str], hosted: bool, wait: bool) -> None:

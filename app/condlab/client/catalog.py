@@ -8,7 +8,8 @@ from typing import Any
 from condlab import limits
 from condlab.client.http import Http, segment
 from condlab.client.session import Session
-from condlab.distributions import Distribution
+from condlab.distributions import DistributionLike
+from condlab.distributions import distribution as as_distribution
 from condlab.errors import InvalidFile
 from condlab.oracles.kinds import OnZeroMass, as_kinds
 from condlab.protocol.catalog import DistributionPage, DistributionView, Truth
@@ -21,17 +22,17 @@ class CatalogCalls:
     def create_distribution(
         self,
         name: str,
-        spec: Mapping[str, Any] | Distribution,
+        spec: DistributionLike,
         *,
         oracles: str | Iterable[str] | None = None,
         allowance: int | None = None,
         on_zero_mass: OnZeroMass | None = None,
         share_labels: bool | None = None,
     ) -> DistributionView:
-        """Host a family's member under a name. For millions of weights, `upload` a .npy file."""
+        """Host a spec, or a list of weights, under a name. For millions of weights, `upload` a .npy file."""
         body = {
             "name": name,
-            "spec": spec.spec if isinstance(spec, Distribution) else dict(spec),
+            "spec": dict(spec) if isinstance(spec, Mapping) else as_distribution(spec).spec,
             **_hosting(oracles, allowance, on_zero_mass, share_labels),
         }
         return self._http.call(DistributionView, "POST", "/v1/distributions", body=body)

@@ -163,7 +163,7 @@ def checked_weights(weights: ArrayLike, field: str) -> Floats:
         k = int(np.argmax(wrong))
         raise InvalidInput(f"{field}[{k}] is {given[k]}; each must be finite and not negative.", field=field)
     if not masses.any():
-        state = "are all zero" if len(masses) else "is empty"
+        state = "is all zeros" if len(masses) else "is empty"
         raise InvalidInput(f"{field} {state}; at least one must be positive.", field=field)
     return masses
 

@@ -5,7 +5,7 @@ from functools import cache
 from typing import Annotated, Any, Literal, TypeAlias, cast, get_args
 
 import numpy as np
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import AliasChoices, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from condlab import limits
 from condlab.distributions.base import Distribution
@@ -134,7 +134,13 @@ class ZipfSpec(_Family):
     model_config = _example(family="zipf", size=2**20, exponent=1.0)
     family: Literal["zipf"]
     size: _Size
-    exponent: float = Field(1.0, ge=0, le=100, description="0 is uniform, and larger is steeper.")
+    exponent: float = Field(
+        1.0,
+        ge=0,
+        le=100,
+        validation_alias=AliasChoices("exponent", "s", "alpha"),
+        description="0 is uniform, and larger is steeper. It also goes by `s` and `alpha`.",
+    )
 
 
 class GeometricSpec(_Family):
@@ -256,6 +262,11 @@ def build(spec: Spec) -> Distribution:
     return FAMILIES[spec.family]({"family": spec.family, **fields})
 
 
+def what_it_takes(family: str) -> str:
+    parameters = (name for name in _models()[family].model_fields if name != "family")
+    return f"the family {family} takes {', '.join(parameters)}"
+
+
 def _plain(value: object) -> object:
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
@@ -267,9 +278,8 @@ def _refusal(error: ValidationError, family: str) -> InvalidInput:
     first = min(error.errors(include_input=False), key=lambda each: each["type"] != "extra_forbidden")
     field = str(first["loc"][0]) if first["loc"] else "spec"
     if first["type"] in ("extra_forbidden", "missing"):
-        takes = ", ".join(name for name in _models()[family].model_fields if name != "family")
         fault = "is missing" if first["type"] == "missing" else "is unknown"
-        return InvalidInput(f"{field} {fault}; the family {family} takes {takes}.", field=field)
+        return InvalidInput(f"{field} {fault}; {what_it_takes(family)}.", field=field)
     where = field + "".join(f"[{step}]" for step in first["loc"][1:] if isinstance(step, int))
     past_limit = first["type"] == "too_long" or (field == "size" and first["type"] == "less_than_equal")
     return (LimitExceeded if past_limit else InvalidInput)(f"{where}: {first['msg']}.", field=field)

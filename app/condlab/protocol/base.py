@@ -6,6 +6,8 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints
 
 from condlab import limits
+from condlab.distributions.families import FAMILIES
+from condlab.distributions.specs import what_it_takes
 from condlab.errors import InvalidInput, LimitExceeded
 
 
@@ -60,6 +62,7 @@ def _printable(text: str) -> str:
     return text
 
 
+NAME_PATTERN = r"^\w[\w.-]*$"
 WHOLE = BeforeValidator(_whole)
 PRINTABLE = AfterValidator(_printable)
 
@@ -87,6 +90,9 @@ def _field(location: Sequence[str | int]) -> str:
 
 def _message(error: Mapping[str, Any]) -> str:
     if error["type"] == "extra_forbidden":
-        return "no such field; check the spelling"
+        owner = error["loc"][-2] if len(error["loc"]) > 1 else None
+        return f"no such field; {what_it_takes(owner) if owner in FAMILIES else 'check the spelling'}"
+    if error["type"] == "string_pattern_mismatch" and error["ctx"]["pattern"] == NAME_PATTERN:
+        return "use letters, digits and _ . - with no spaces, and start with a letter or digit"
     message = str(error["msg"]).removeprefix("Value error, ").rstrip(".")
     return message if len(message) <= 2 * _SHOWN_CHARACTERS else f"{message[:_SHOWN_CHARACTERS]}…"

@@ -7,9 +7,9 @@ from pydantic import ConfigDict, Field
 
 from condlab.distributions.specs import Spec
 from condlab.oracles.kinds import Kind, OnZeroMass
-from condlab.protocol.base import Body, Budget, View
+from condlab.protocol.base import NAME_PATTERN, Body, Budget, View
 
-Name = Annotated[str, Field(pattern=r"^\w[\w.-]*$", max_length=100, examples=["loaded-die"])]
+Name = Annotated[str, Field(pattern=NAME_PATTERN, max_length=100, examples=["loaded-die"])]
 Kinds = Annotated[list[Kind], Field(min_length=1, max_length=8, fail_fast=True)]
 
 

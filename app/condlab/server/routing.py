@@ -4,6 +4,7 @@ from collections.abc import Awaitable, Callable, Coroutine
 from typing import Annotated, Any, TypeVar
 
 from fastapi import APIRouter, Query, Request, Response
+from fastapi.params import Form
 from fastapi.routing import APIRoute
 
 from condlab import limits
@@ -48,10 +49,15 @@ class GuardedRoute(APIRoute):
 
     def handler(self) -> Callable[[Visit], Awaitable[Response]]:
         handle = super().get_route_handler()
+        is_form = self.body_field is not None and isinstance(self.body_field.field_info, Form)
 
         async def with_body(visit: Visit) -> Response:
             media_type = visit.headers.get("content-type", "").partition(";")[0].strip().lower()
-            if await visit.body() and media_type.endswith("json"):
+            if await visit.body() and not is_form:
+                if not media_type.endswith("json"):
+                    raise InvalidInput(
+                        "body: send it as JSON, with `Content-Type: application/json`.", field="body"
+                    )
                 await visit.json()
             return await handle(visit)
 

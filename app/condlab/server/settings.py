@@ -66,7 +66,14 @@ class Settings(BaseSettings):
 
     def folder(self) -> Path:
         """The data folder, made if need be. It holds the hidden weights, so only its owner may enter."""
-        self.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
+        try:
+            self.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
+        except OSError as error:
+            raise InvalidInput(
+                f"Cannot make the data folder {self.data_dir}: {error.strerror}. Set CONDLAB_DATA_DIR to a "
+                "folder that you can write to.",
+                field="CONDLAB_DATA_DIR",
+            ) from None
         return self.data_dir.resolve()
 
     def resolve_admin_token(self) -> str:
