@@ -16,7 +16,7 @@ def main() -> None:
     with Cluster() as cluster, fresh_database(cluster.url) as postgresql:
         for k, (url, as_player) in enumerate([(None, False), (postgresql, False), (None, True)]):
             with tempfile.TemporaryDirectory() as folder:
-                done = fuzz_api(
+                passed, report = fuzz_api(
                     folder,
                     url,
                     examples=options.examples,
@@ -25,8 +25,8 @@ def main() -> None:
                     as_player=as_player,
                 )
             print(f"{'PostgreSQL' if url else 'SQLite'}, as {'a player' if as_player else 'the admin'}:")
-            print(done.stdout, flush=True)
-            failed |= done.returncode != 0
+            print(report, flush=True)
+            failed |= not passed
     raise SystemExit(failed)
 
 

@@ -4,5 +4,5 @@ from tests.support.fuzzing import fuzz_api
 
 
 def test_no_request_gets_a_5xx_or_an_undocumented_reply(tmp_path):
-    done = fuzz_api(tmp_path, None, examples=3, seed=1, phases="examples,fuzzing")
-    assert done.returncode == 0, done.stdout[-6000:]
+    passed, report = fuzz_api(tmp_path, None, examples=3, seed=1, phases="examples,fuzzing")
+    assert passed, report

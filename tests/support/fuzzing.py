@@ -4,6 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+from condlab import limits
 from tests.support.api import open_session
 from tests.support.servers import ADMIN_TOKEN, Server
 
@@ -12,7 +13,10 @@ WEIGHTS = {"family": "weights", "weights": [1, 0, 0, 2, 5, 1], "labels": list("a
 
 
 def fuzz_api(folder, database_url, *, examples, seed, phases, as_player=False):
-    """Random ids find nothing, so the paths get those of real things, and nothing is deleted or closed."""
+    """Whether all went well, and the report.
+
+    Random ids find nothing, so paths get those of real things, which are deleted or closed only at the end.
+    """
     with Server(folder, database_url) as server, server.http() as http:
         http.post("/v1/distributions", json={"name": "loaded-die", "spec": WEIGHTS}).raise_for_status()
         session = open_session(http, "loaded-die", budget=2**53 - 1).rpartition("/")[2]
@@ -36,16 +40,27 @@ def fuzz_api(folder, database_url, *, examples, seed, phases, as_player=False):
             "challenge_id": challenge["id"],
             "player_id": player["id"],
         }
+        if as_player:
+            ids["k"] = 1
         real = "".join(f'"path.{name}" = "{value}"\n' for name, value in ids.items())
         (Path(folder) / "schemathesis.toml").write_text(f"[parameters]\n{real}")
         command = [
             *(Path(sys.executable).with_name("schemathesis"), "run", f"{server.url}/openapi.json"),
             *("--header", f"Authorization: Bearer {token if as_player else ADMIN_TOKEN}"),
             *("--checks", CHECKS, "--phases", phases, "--max-examples", str(examples), "--seed", str(seed)),
-            *("--exclude-method", "DELETE", "--exclude-path-regex", "/close$"),
             *("--request-timeout", "120", "--suppress-health-check", "all", "--no-color"),
             *("--generation-database", "none"),
         ]
-        done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
-        done.stdout += done.stderr + "".join(server.log.read_text().partition("Traceback")[1:])[:4000]
-        return done
+        if as_player:
+            command += ["--rate-limit", f"{limits.PLAYER_REQUESTS_PER_SECOND}/s"]
+            rounds = [["--include-path-regex", "/rounds/|/me$|/leaderboard$|/reveal$"]]
+        else:
+            rounds = [
+                ["--exclude-method", "DELETE", "--exclude-path-regex", "/close$"],
+                ["--include-method", "DELETE", "--include-path-regex", "/close$"],
+            ]
+        runs = [subprocess.run(command + each, cwd=folder, capture_output=True, text=True) for each in rounds]
+        trace = "".join(server.log.read_text().partition("Traceback")[1:])[:4000]
+        return not any(run.returncode for run in runs), "".join(
+            run.stdout + run.stderr for run in runs
+        ) + trace
