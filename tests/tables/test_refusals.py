@@ -49,7 +49,7 @@ TALLY = {"observations": True}
         ('a,1\n"b,2\nc,3\n', {}, "file", "line 2.*quotation"),
         ('a\t1\n"\t2\nc\t3\n"\t4\n', {}, "file", "line 2.*quotation"),
         ("label,may,june\na,1,2\nb,3,4\n", {}, "column", "'may', 'june'"),
-        ("count,share\n1,0.25\n3,0.75\n", {}, "column", "'count', 'share'"),
+        ("count,share\n1,0.35\n3,0.65\n", {}, "column", "'count', 'share'"),
         ("may,june\n1,2\n", {"column": "july"}, "column", "no column 'july'.*'may', 'june'"),
         ("w,w\n1,2\n", {"column": "w"}, "column", "Several columns are named"),
         ("1,5\n2,7\n3,2\n", {}, "column", "index=1.*delimiter=none"),

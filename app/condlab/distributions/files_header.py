@@ -149,9 +149,23 @@ def _is_header(table: Table, rows: Sequence[Row], options: FileOptions) -> bool:
         return True  # as pandas heads columns that have no names
     if options.column in texts and options.column.isdecimal() and int(options.column) > len(texts):
         return True
-    if len(texts) > 1 and _could_be_names(texts, rows[1:]):
+    if _could_be_numbered(texts, rows[1:]) or (len(texts) > 1 and _could_be_names(texts, rows[1:])):
         raise _header_doubt(table, top)
     return False
+
+
+def _could_be_numbered(texts: Sequence[str], below: Sequence[Row]) -> bool:
+    """Whether the row could be the numbers that pandas gives to columns without names: `0,1` or `word,0`."""
+    if len(texts) > 1 and texts[-1] == "0" and key_of(texts[0]) in files_names.HEADINGS:
+        return len(texts[0]) > 1  # x, k and w are as likely to be labels
+    if not below or list(texts) != list(map(str, range(len(texts)))):
+        return False
+    if len(texts) == 1:
+        return not any(map(_has_value, below))
+    # Point numbers from 0 may start with a count of 1. Were that a header, 0 would most likely come again.
+    firsts = [row.text(0) for row in below if key_of(row.text(0)) not in files_names.TOTALS]
+    is_index = all(map(str.isdecimal, firsts)) and "0" not in firsts
+    return not is_index or not all(is_value(row.text(1) or "0") for row in below)
 
 
 def _could_be_names(texts: Sequence[str], below: Sequence[Row]) -> bool:

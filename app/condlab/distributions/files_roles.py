@@ -5,14 +5,17 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from condlab.distributions import files_names as known
+from condlab.distributions.files_shares import are_shares
+from condlab.distributions.files_totals import mark_of
 from condlab.tables.columns import describe, find_column, key_of
-from condlab.tables.model import Row, Table, refusal
+from condlab.tables.model import UNSAVED, Row, Table, refusal
 from condlab.tables.notation import is_missing, is_number
 from condlab.tables.options import FileOptions
 
 NONE = "none"
 _OUTCOMES = known.OUTCOMES | known.VALUES
 _NOT_WEIGHTS = known.KEYS | known.LABELS | (known.INDEXES - {"points"})
+_DERIVED = "(derived)"  # stands in for the name of a column of running sums or logarithms
 _WITH_UNIT = re.compile(r"[<>~≈]? ?[\d.,]+ ?[^\W\d]{0,3}")
 
 
@@ -34,15 +37,18 @@ class _Columns:
 
     def __init__(self, names: Sequence[str], rows: Sequence[Row]) -> None:
         self.names = names
-        self.keys = list(map(key_of, names))
+        self.keys = [_DERIVED if known.is_derived(name) else key_of(name) for name in names]
         self.headed = any(names)
         self.has_row_numbers = self.headed and not names[0]  # as pandas and R write them
         if len(rows) > 1 and any(key_of(text) in known.TOTALS for text in rows[-1].filled):
             rows = rows[:-1]
+        self.rows = [row for row in rows if not any(map(mark_of, row.filled[:2]))]
         self.texts = [[text for row in rows if (text := row.text(k))] for k in range(len(names))]
         # Ordered sets, for tables of thousands of columns.
         self.filled = dict.fromkeys(k for k, texts in enumerate(self.texts) if texts)
         self.numeric = dict.fromkeys(k for k in self.filled if _is_numeric(self.texts[k]))
+        for k in self.called(frozenset({"nombre"}), self.numeric):
+            self.keys[k] = "count"  # a name in Spanish, but a count in French
 
     def called(self, names: frozenset[str], among: Iterable[int]) -> list[int]:
         return [k for k in among if self.keys[k] in names]
@@ -71,6 +77,7 @@ def assign_roles(table: Table, names: Sequence[str], options: FileOptions) -> Ro
         free.remove(index)
     if values is None:
         values = _weights(table, columns, free, options)
+        _refuse_derived(columns, values)
         free.remove(values)
     key = _key(columns, free, values, options) if options.index is None and index is None else None
     if options.labels is None:
@@ -115,6 +122,8 @@ def _index(table: Table, columns: _Columns, free: Sequence[int], values: int | N
 def _weights(table: Table, columns: _Columns, free: Sequence[int], options: FileOptions) -> int:
     numeric = [k for k in free if k in columns.numeric]
     named = columns.called(known.WEIGHTS, numeric) or columns.called(known.WEIGHTS, free)
+    if len(named) > 1:
+        named = _without_shares(table, columns, named, options)
     found = named or _unfamiliar_weights(columns, numeric)
     filled = [k for k in free if k in columns.filled]
     if options.observations is None and len(filled) == 1 and columns.called(known.OBSERVATIONS, filled):
@@ -132,9 +141,27 @@ def _weights(table: Table, columns: _Columns, free: Sequence[int], options: File
     raise _no_single_column(table, columns, numeric)
 
 
+def _without_shares(table: Table, columns: _Columns, named: list[int], options: FileOptions) -> list[int]:
+    """The counts alone, where the other columns only repeat them as rounded percentages."""
+    counts = [k for k in named if columns.keys[k] not in known.SHARES]
+    shares = [k for k in columns.called(known.SHARES, named) if set(columns.texts[k]) != {UNSAVED}]
+    if len(counts) == 1 and all(are_shares(table, columns.rows, k, counts[0], options) for k in shares):
+        return counts
+    return named
+
+
+def _refuse_derived(columns: _Columns, values: int) -> None:
+    if columns.keys[values] == _DERIVED:
+        raise refusal(
+            f"By its name, the column {describe(columns.names, [values])} holds running sums or logarithms, "
+            f"not weights. Convert it, or set column={values + 1} to take its numbers as the weights.",
+            "column",
+        )
+
+
 def _unfamiliar_weights(columns: _Columns, numeric: Sequence[int]) -> Sequence[int]:
     """The candidates when no name says weight. Only a leading column is passed over as naming the rows."""
-    if len(numeric) > 1 and columns.has_row_numbers:
+    if columns.has_row_numbers and (len(numeric) > 1 or columns.keys == ["", "x"]):  # R calls a vector x
         return [k for k in numeric if k]
     passed_over = 0 < len(numeric) < 3 and columns.keys[numeric[0]] in _NOT_WEIGHTS
     return [k for k in numeric[1:] if columns.keys[k] not in _NOT_WEIGHTS] if passed_over else numeric
@@ -169,7 +196,7 @@ def _labels(columns: _Columns, free: Sequence[int]) -> int | None:
 
 
 def _key(columns: _Columns, free: Sequence[int], values: int, options: FileOptions) -> int | None:
-    others = [k for k in free if k in columns.numeric and columns.keys[k] not in known.WEIGHTS]
+    others = [k for k in free if k in columns.numeric and columns.keys[k] not in known.WEIGHTS | {_DERIVED}]
     if len(others) > 1 and columns.has_row_numbers:
         others = [k for k in others if k]
     if len(others) > 1:

@@ -7,7 +7,7 @@ from itertools import chain
 
 from condlab import limits
 from condlab.tables.decoding import Text
-from condlab.tables.dialect import NO_DELIMITER, SPACES, find_delimiter, named_delimiter
+from condlab.tables.dialect import NO_DELIMITER, SPACES, find_delimiter, named_delimiter, row_names_delimiter
 from condlab.tables.model import SAMPLE_ROWS, Block, ColumnBlock, RowBlock, Table, refusal_at
 from condlab.tables.options import TableOptions
 
@@ -27,11 +27,13 @@ def read_delimited(text: Text, options: TableOptions) -> Table:
     declared = _SEP_LINE.match(head)
     if declared:
         line, head = line + 1, head[declared.end() :]
-    if given := options.delimiter or (declared and declared[1]):
-        delimiter = named_delimiter(given)
+    name = options.delimiter or (declared and declared[1])
+    given = named_delimiter(name) if name else None
+    lines = [row for row in head.split("\n") if row.strip(" \t,;")][:SAMPLE_ROWS]
+    if options.header is not False and (delimiter := row_names_delimiter(lines, given)):
+        head = head.replace(lines[0], f'""{delimiter}{lines[0]}', 1)
     else:
-        lines = [row for row in head.split("\n") if row.strip(" \t,;")]
-        delimiter = find_delimiter(lines[:SAMPLE_ROWS], options)
+        delimiter = given or find_delimiter(lines, options)
     blocks = _blocks(chain([(line, head)], chunks), delimiter)
     return Table(blocks, delimiter=delimiter, guessed_encoding=text.guessed)
 

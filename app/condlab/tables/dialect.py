@@ -43,6 +43,24 @@ def find_delimiter(lines: Sequence[str], options: TableOptions) -> str:
     return NO_DELIMITER if _most(list(map(is_number, body))) else _of_text(lines)
 
 
+def row_names_delimiter(lines: Sequence[str], given: str | None) -> str | None:
+    """The delimiter, if each row starts with a name that the header has no cell for, as R writes tables.
+
+    A row that is too wide may also hold a number such as 1,200, so only quoted names are trusted.
+    """
+    if len(lines) < 2 or not all(line.startswith('"') for line in lines):
+        return None
+    for candidate in given or SPACES + _CANDIDATES:
+        header, *rows = _split(lines, candidate)
+        if any(len(row) != len(header) + 1 or not row[-1] for row in rows):
+            continue
+        if lines[0].rstrip() == candidate.join(f'"{name}"' for name in header):
+            split_number = len(header) > 1 and all(is_number(",".join(row[-2:])) for row in rows)
+            if candidate != "," or not split_number or all(row[0].isdecimal() for row in rows):
+                return candidate
+    return None
+
+
 def _of_text(lines: Sequence[str]) -> str:
     for candidate in _CANDIDATES:
         splits = [len(cells) > 1 for cells in _split(lines, candidate)]
@@ -68,7 +86,8 @@ def _spaces_separate(body: Sequence[str], options: FileOptions) -> bool:
     if any(len(row) == 1 for row in rows) and _most(list(map(is_number, body))):
         return False  # 1 200 beside 300
     # Only a plain space can separate: no-break spaces group thousands.
-    spaced = [" " in line.strip() and not line.rstrip().endswith(tuple("%€")) for line in body]
+    bare = [line.strip().lstrip("$€£¥ ") for line in body]
+    spaced = [" " in line and not line.endswith(tuple("%€")) for line in bare]
     return _most(
         [gap and (is_number(row[0]) or is_number(row[-1])) for gap, row in zip(spaced, rows, strict=True)]
     )

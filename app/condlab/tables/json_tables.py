@@ -22,10 +22,12 @@ from condlab.tables.model import (
     refusal_at,
     shown,
 )
+from condlab.tables.notation import is_value
 
 _UNIT = "item"
 _BLOCK_ROWS = 512  # few, since each item may be long
 _MAX_MEMBERS = 64  # of an object of columns; each is scanned separately
+_SCALAR_BYTES = 100  # enough for the name of a family
 _BESIDE_WEIGHTS = {"weights", "labels", "label", "names", "index", "indices", "points", "values"}
 _SHAPES = (
     'Give a list of weights, an object of labels and weights, records, or {"weights": […], "labels": […]}.'
@@ -95,7 +97,7 @@ def _numbered(batches: Iterator[list[Any]]) -> Iterator[tuple[range, list[Any]]]
         done += len(batch)
 
 
-def _array(batches: Iterator[list[Any]]) -> Table:
+def _array(batches: Iterator[list[Any]], name: str | None = None) -> Table:
     first = next(batches, [])
     numbered = _numbered(chain([first], batches))
     if first and isinstance(first[0], Pairs):
@@ -106,7 +108,9 @@ def _array(batches: Iterator[list[Any]]) -> Table:
         return Table((_records(items, batch, names) for items, batch in numbered), _UNIT, names)
     if first and isinstance(first[0], list):
         return Table((_rows(items, batch) for items, batch in numbered), _UNIT)
-    return Table((ColumnBlock(items, [_cells(batch)]) for items, batch in numbered), _UNIT, ())
+    return Table(
+        (ColumnBlock(items, [_cells(batch)]) for items, batch in numbered), _UNIT, [name] if name else ()
+    )
 
 
 def _require_kind(items: range, batch: list[Any], kind: type) -> None:
@@ -156,12 +160,12 @@ def _rows(items: range, batch: list[Any]) -> Block:
     return block
 
 
-def _mapping(batches: Iterator[list[Any]]) -> Table:
+def _mapping(batches: Iterator[list[Any]], name: str | None = None) -> Table:
     blocks = (
         ColumnBlock(items, [[key for key, _ in batch], _cells([value for _, value in batch])])
         for items, batch in _numbered(batches)
     )
-    return Table(blocks, _UNIT, ("key", "weight"))
+    return Table(blocks, _UNIT, ("key", f"weight ({name})" if name else "weight"))
 
 
 def _object(top: Container) -> Table:
@@ -171,35 +175,53 @@ def _object(top: Container) -> Table:
     if _NEXT_RECORD.match(top.data, top.end):
         return _array(_json_lines(top.data, top.start))
     _require_end(top.data, top.end)
-    arrays = {key: value for key, value in members if value and value.opener == b"["}
-    objects = {key: value for key, value in members if value and value.opener == b"{"}
-    if len(arrays) + len(objects) < sum(value is not None for _, value in members):
+    _refuse_spec(members)
+    nested = [(key, value) for key, value in members if isinstance(value, Container)]
+    arrays = {key: value for key, value in nested if value.opener == b"["}
+    objects = {key: value for key, value in nested if value.opener == b"{"}
+    if len(arrays) + len(objects) < len(nested):
         raise refusal("A key stands twice in the JSON object. Remove one.")
     if "weights" in arrays:
         arrays = {key: array for key, array in arrays.items() if key in _BESIDE_WEIGHTS}
     if len(arrays) > 1:
         return Table(_columns(arrays), _UNIT, list(arrays))
     if arrays:
-        return _array(next(iter(arrays.values())).batches())
+        name, array = arrays.popitem()
+        return _array(array.batches(), name)
     if len(objects) == 1 and len(members) == 1:
-        return _mapping(next(iter(objects.values())).batches())
+        name, inner = objects.popitem()
+        _refuse_spec(_members(inner) or [])
+        return _mapping(inner.batches(), name)
     if "weights" in objects:
         return _mapping(objects["weights"].batches())
-    if any(key == "family" for key, _ in members) and b'"size"' in top.data[top.start : top.end]:
-        raise refusal("The JSON object is a spec, not a file of weights. Give it as a spec.")
     if objects:
         raise refusal(f"The JSON object holds other objects ({listed(list(map(shown, objects)))}). {_SHAPES}")
     return _mapping(top.batches())
 
 
-def _members(top: Container) -> list[tuple[str, Container | None]] | None:
-    """Each key, with its value if that is a container. None if the object is long, or plainly broken."""
+def _refuse_spec(members: Sequence[tuple[str, Container | bytes]]) -> None:
+    """A family's parameters would pass for weights. Only a plain `weights` spec means what it shows."""
+    found = dict(members)
+    family = found.get("family")
+    if not isinstance(family, bytes) or not family.startswith(b'"'):
+        return
+    name = family.decode(errors="replace").strip('"')
+    is_plain = name == "weights" and found.keys() <= {"family", "weights", "labels"}
+    if not is_plain and not is_value(name):  # {"family": "12"} is a label and its weight
+        raise refusal(
+            f"The JSON object is a spec of the family {shown(name)}, not a file of weights. Give it as a "
+            "spec, not as a file."
+        )
+
+
+def _members(top: Container) -> list[tuple[str, Container | bytes]] | None:
+    """Each key, with its container or the text of its value. None if the object is long, or broken."""
     data, at = top.data, top.start + 1
-    members: list[tuple[str, Container | None]] = []
+    members: list[tuple[str, Container | bytes]] = []
     while len(members) < _MAX_MEMBERS and (key := _KEY.match(data, at, at + limits.MAX_LINE_CHARS)):
         value = Container(data, key.end())
         scalar = None if value.opener in (b"[", b"{") else _SCALAR.match(data, key.end())
-        members.append((parse(data, at, key[1])[0], None if scalar else value))
+        members.append((parse(data, at, key[1])[0], scalar[0][:_SCALAR_BYTES] if scalar else value))
         after = _AFTER_MEMBER.match(data, scalar.end() if scalar else value.skip())
         if after is None:
             return None

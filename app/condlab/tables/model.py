@@ -12,6 +12,9 @@ from condlab.errors import InvalidFile
 Cell: TypeAlias = str | float
 T = TypeVar("T")
 
+# Stands in a workbook's cell for a formula that was never calculated. It has the form of an error value.
+UNSAVED = "#UNSAVED!"
+
 SAMPLE_ROWS = 200
 _SAMPLE_BLOCKS = 8  # bounds the memory of a sample of very wide rows
 _SHOWN_CHARS = 40
@@ -176,6 +179,10 @@ class Table:
 
     def fault(self, line: int, detail: str, field: str = "file") -> InvalidFile:
         return refusal_at(self.unit, line, detail, field)
+
+    def unsaved(self, line: int) -> InvalidFile:
+        cure = "Open the workbook in a spreadsheet program and save it again, or write the values themselves."
+        return self.fault(line, f"a formula has no saved value. {cure}")
 
     def repeat(self, first: int, second: int, what: str, cure: str, field: str = "file") -> InvalidFile:
         detail = f"{self.unit.capitalize()}s {first} and {second} have the same {what}. {cure}"

@@ -16,8 +16,11 @@ _NINES = str.maketrans("012345678E", "999999999e")
 
 UNITS = "%$€£¥"
 _NUMBER = re.compile(
-    r"(?P<before>[$€£¥] ?)?[+-]?(?P<body>[9Z.,' ]*[9Z][.,]?)(?P<power>e[+-]?[9Z]+)?(?P<after> ?[%$€£¥])?"
+    r"(?P<before>[$€£¥] *)?[+-]?(?P<body>[9Z.,' ]*[9Z][.,]?)(?P<power>e[+-]?[9Z]+)?(?P<after> ?[%$€£¥])?"
 )
+# The accounting format writes zero as a dash beside the currency sign. A dash alone may mean "unknown".
+DASHES = ("-", "–", "—")
+_NIL = re.compile(r"[$€£¥] *[-–—]|[-–—] *[$€£¥]")
 _FRACTION = re.compile(r"[9Z]+/9+")
 _EITHER = re.compile(r"9{1,3}[.,]999")
 # Thousands come in threes, or in twos and a last three as in India.
@@ -43,6 +46,7 @@ class Notation:
     """The sign that could be a decimal mark or a thousands separator, as in 1,234."""
     unit: str = ""
     fraction: bool = False
+    dash: bool = False
 
 
 def plain(text: str) -> str:
@@ -64,6 +68,8 @@ def notation_of(shape: str) -> Notation | None:
 def _notation(shape: str) -> Notation | None:
     if _FRACTION.fullmatch(shape):
         return Notation(fraction=True)
+    if _NIL.fullmatch(shape):
+        return Notation(dash=True)
     match = _NUMBER.fullmatch(shape)
     if match is None or (match["before"] and match["after"]):
         return None
@@ -94,4 +100,4 @@ def is_missing(text: str) -> bool:
 
 def is_value(text: str) -> bool:
     """Whether the text was meant as a number, however badly; it is then no column name."""
-    return is_missing(text) or _NEARLY.match(plain(text)) is not None
+    return is_missing(text) or bool(_NEARLY.match(plain(text)) or _NIL.fullmatch(plain(text)))

@@ -9,8 +9,8 @@ import numpy as np
 
 from condlab.arrays import Floats
 from condlab.errors import InvalidFile
-from condlab.tables.model import Cell, Table, shown
-from condlab.tables.notation import UNITS, Notation, notation_of, plain, shapes_of
+from condlab.tables.model import UNSAVED, Cell, Table, shown
+from condlab.tables.notation import DASHES, UNITS, Notation, notation_of, plain, shapes_of
 
 _MARK_NAMES = {".": "point", ",": "comma"}
 _OTHER = {".": ",", ",": "."}
@@ -98,6 +98,8 @@ class NumberColumn:
                 k = shapes.index(shape)
                 self._note_mark(notation, _Sighting(lines[k], cells[k]))
         numbers = self._bare(text).split("\n")
+        if any(notation.dash for notation in notations.values()):
+            numbers = ["0" if number in DASHES else number for number in numbers]
         values = np.array(list(map(_fraction, numbers)) if "/" in text else numbers, np.float64)
         self._check_units(notations, shapes, values, cells, lines)
         if any("e-999" in shape for shape in notations):
@@ -160,6 +162,8 @@ class NumberColumn:
         raise self._not_a_number(lines[k], cells[k])
 
     def _not_a_number(self, line: int, cell: Cell) -> InvalidFile:
+        if cell == UNSAVED:
+            return self._table.unsaved(line)
         blank = not str(cell).strip()
         detail = "is missing. Fill it in" if blank else f"{shown(cell)} is not a number. Correct it"
         if blank and self._what == "weight":

@@ -26,11 +26,17 @@ _FOREIGN = {
         rb"(?i)(\xef\xbb\xbf)?\s{0,99}(<!doctype|<html|<\?xml|\{\\rtf)"
     ),
 }
+_FORM = re.compile(rb"(?i)\s{0,9}--.{1,80}\n(?:content-.{1,200}\n){0,3}content-disposition: *form-data")
 
 
 def open_table(data: bytes, options: TableOptions) -> Table:
     """The rows of the file. Faults further down are raised as the table is gone through."""
     limits.require(len(data), limits.MAX_UPLOAD_BYTES, "bytes", "Use a smaller file.", "file")
+    if _FORM.match(data):
+        raise refusal(
+            "The file is wrapped in a multipart form, as curl -F sends it. Send the file's raw bytes as the "
+            "body: curl --data-binary @file."
+        )
     for kind, signature in _FOREIGN.items():
         if signature.match(data):
             raise refusal(f"The file is {kind}. {_FORMATS}")

@@ -31,7 +31,25 @@ _KEYS = {part: [key_of(word) for word in words.split()] for part, words in _HEAD
 _KNOWN = vocabulary(" ".join(_HEADINGS.values()))
 _EMAIL = re.compile(r"[^@\s,;<>]+@[^@\s,;<>]+")
 # Canvas puts the first under its header; a spreadsheet puts the others under the table.
-_NOT_PEOPLE = vocabulary("points-possible total sum")
+_NOT_PEOPLE = vocabulary("points-possible total totals grand-total subtotal sum gesamt summe")
+_PEOPLE = r"(?:students|participants|people|pupils|players|names|teilnehmer|élèves|étudiants|alumnos)"
+_HEAD_COUNT = re.compile(
+    rf"(?:(?:total|count|sum|summe|gesamt|anzahl|class size)\W+\d+(?: {_PEOPLE})?"
+    rf"|(?:n|{_PEOPLE}) ?[=:] ?\d+"
+    rf"|(?:total|total number of|number of|no\. of|anzahl) {_PEOPLE}(?:\W+\d+)?"
+    rf"|\d+ {_PEOPLE}(?: in total| total| in all| enrolled)?)\W*",
+    re.IGNORECASE,
+)
+_TITLE = re.compile(
+    r"\b(?:(?:class|course|student|name|participant|attendance)s? ?(?:list|register)|roster|list of"
+    r"|(?:klassen|kurs|namens|teilnehmer)liste|list[ea] de[sl]?)\b|^# |:$",
+    re.IGNORECASE,
+)
+_LIKE_A_TITLE = re.compile(
+    rf"\b(?:class|course|section|semester|term|grade|group|seminar|{_PEOPLE}|\d+[a-z]?|[a-z]{{2,4}}\d{{3}})\b",
+    re.IGNORECASE,
+)
+_TITLE_ROWS = 5
 
 
 class RosterOptions(TableOptions):
@@ -54,7 +72,7 @@ def read_roster(data: bytes, **options: object) -> list[RosterEntry]:
     with only_file_errors():
         table = open_table(data, chosen)
         names = _header(table, chosen)
-        parts = _parts(names, table.sample(), chosen)
+        parts = _parts(names, _people(table.sample()), chosen)
         entries: list[RosterEntry] = []
         for block in body_blocks(table, names):
             count = len(entries) + len(block.lines)
@@ -73,7 +91,7 @@ def _header(table: Table, options: RosterOptions) -> list[str]:
         raise refusal("The roster is empty. Put one name on each line.")
     if table.names:
         return list(table.names)
-    header = None if options.header is False or table.names is not None else _header_row(table, rows, options)
+    header = None if table.names is not None else _header_row(table, rows, options)
     if header is None:
         return [""] * max(len(row.cells) for row in rows)
     table.drop_through(header.line)
@@ -85,17 +103,54 @@ def _header_row(table: Table, rows: Sequence[Row], options: RosterOptions) -> Ro
     top = rows[:1] if options.skip is not None else rows[:20]
     scores = [sum(key_of(text) in known for text in row.filled) for row in top]
     best = scores.index(max(scores))
-    # A lone known word further down is a header only under a title, which a blank line sets off.
-    if scores[best] > 1 or (scores[best] and (best < 2 or top[best].line > top[best - 1].line + 1)):
+    # A lone known word further down is a header only under a title, which words or a blank line show.
+    titled = best < 2 or top[best].line > top[best - 1].line + 1 or _is_title(top[0])
+    if options.header is not False and (scores[best] > 1 or (scores[best] and titled)):
         return top[best]
     if options.header:
         return rows[0]
-    if len(rows) > 1 and not _has_email(rows[0]) and all(map(_has_email, rows[1:])):
+    rows = _people(rows) or rows
+    if options.skip is None:
+        rows = _below_titles(table, rows)
+    if options.header is None and rows[1:] and not _has_email(rows[0]) and all(map(_has_email, rows[1:])):
         detail = (
             f"{shown(rows[0].filled[0])} could be a heading or a student. Set header=true or header=false."
         )
         raise table.fault(rows[0].line, detail, "header")
     return None
+
+
+def _is_title(row: Row) -> bool:
+    return len(row.filled) == 1 and _TITLE.search(row.filled[0]) is not None
+
+
+def _below_titles(table: Table, rows: Sequence[Row]) -> Sequence[Row]:
+    """The rows of a list without a header, less its titles. Asks about a line that may be one."""
+    while len(rows) > 1 and _is_title(rows[0]):
+        table.drop_through(rows[0].line)
+        rows = rows[1:]
+    gaps = [k for k in range(1, len(rows)) if rows[k].line > rows[k - 1].line + 1]
+    alike = [k for k, row in enumerate(rows) if _LIKE_A_TITLE.search(" ".join(row.filled[:1]))]
+    # Titles are set off from the list, or worded unlike it. Equal groups of names are neither.
+    set_off = gaps[0] if len(gaps) == 1 and gaps[0] <= 2 and 2 * gaps[0] < len(rows) else 0
+    titles = max(set_off, len(alike) if alike == list(range(len(alike))) else 0)
+    if 0 < titles < min(len(rows), _TITLE_ROWS) and all(len(row.filled) == 1 for row in rows[:titles]):
+        detail = (
+            f"{shown(rows[0].filled[0])} could be a title or a student. Set skip={rows[titles - 1].line} to "
+            f"start below the title, or skip={rows[0].line - 1} to keep it."
+        )
+        raise table.fault(rows[0].line, detail, "skip")
+    return rows
+
+
+def _is_nobody(row: Row, name: str) -> bool:
+    """Whether the row counts the class or its marks, as `Total: 24` does."""
+    counts = any(_HEAD_COUNT.fullmatch(text) for text in (name, ": ".join(row.filled)))
+    return (counts or key_of(name) in _NOT_PEOPLE) and not _has_email(row)
+
+
+def _people(rows: Sequence[Row]) -> list[Row]:
+    return [row for row in rows if not _is_nobody(row, "".join(row.filled[:1]))]
 
 
 def _has_email(row: Row) -> bool:
@@ -125,6 +180,7 @@ def _parts(names: Sequence[str], rows: Sequence[Row], options: RosterOptions) ->
         del free[k]
     if options.column is not None:
         parts["name"] = find_column(names, options.column, "column")
+        parts.pop("last", None)
     elif rows and not parts.keys() & {"name", "first", "last"}:
         texts = [k for k in free if not all(map(is_number, free[k]))]
         if len(texts) != 1:
@@ -137,12 +193,24 @@ def _parts(names: Sequence[str], rows: Sequence[Row], options: RosterOptions) ->
     return parts
 
 
+def _full_name(cells: dict[str, str]) -> str:
+    name, first, last = (cells.get(part, "") for part in ("name", "first", "last"))
+    # Beside Surname alone, a column called Name holds the given name, unless it has the surname already.
+    if name and last and "first" not in cells and not _words(last) < _words(name):
+        name = f"{name} {last}"
+    return " ".join((name or f"{first} {last}").split())
+
+
+def _words(text: str) -> set[str]:
+    return set(re.findall(r"\w+", _folded(text)))
+
+
 def _entry(table: Table, row: Row, parts: dict[str, int]) -> RosterEntry | None:
     texts = clean_texts(table, [row.text(k) for k in parts.values()], [row.line] * len(parts))
     cells = dict(zip(parts, texts, strict=True))
-    name = " ".join((cells.get("name") or f"{cells.get('first', '')} {cells.get('last', '')}").split())
+    name = _full_name(cells)
     email = cells.get("email", "").removeprefix("mailto:")
-    if key_of(name) in _NOT_PEOPLE and not email:
+    if _is_nobody(row, name):
         return None
     if not name:
         raise table.fault(row.line, "the name is missing. Fill it in or remove the row.")

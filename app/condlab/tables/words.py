@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from condlab import limits
-from condlab.tables.model import Cell, Table, shown, text_of
+from condlab.tables.model import UNSAVED, Cell, Table, shown, text_of
 
 _UNSEEN = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f-\x9f\u200b\ufeff\ud800-\udfff]")
 _BREAKS = re.compile(r"[\t-\r\u2028\u2029]+")
@@ -31,6 +31,8 @@ def clean_text(cell: Cell) -> str:
 def clean_texts(table: Table, cells: Sequence[Cell], lines: Sequence[int]) -> list[str]:
     """The cells as text. Raises `InvalidFile` where the code page is in doubt and changes one."""
     texts = list(map(clean_text, cells))
+    if table.unit == "row" and UNSAVED in texts:
+        raise table.unsaved(lines[texts.index(UNSAVED)])
     longest = max(map(len, texts), default=0)
     limits.require(longest, limits.MAX_LINE_CHARS, "characters in one cell", "Shorten it.", "file")
     if table.guessed_encoding:

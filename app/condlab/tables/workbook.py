@@ -10,7 +10,7 @@ from pathlib import Path
 
 from condlab import limits
 from condlab.errors import LimitExceeded
-from condlab.tables.model import Block, RowBlock, Table, listed, refusal, shown, text_of
+from condlab.tables.model import UNSAVED, Block, RowBlock, Table, listed, refusal, shown, text_of
 from condlab.tables.options import FileOptions, TableOptions
 
 # Enough for a full sheet of labels and weights, and little enough to fit in 1 GB beside the caller.
@@ -59,6 +59,7 @@ def _run_worker(data: bytes, options: TableOptions) -> bytes:
     request = {
         "sheet": options.sheet,
         "numeric": isinstance(options, FileOptions),
+        "unsaved": UNSAVED,
         "cells": limits.MAX_WORKBOOK_CELLS,
         "memory": _MEMORY_BYTES,
         "output": _OUTPUT_BYTES,
