@@ -22,9 +22,9 @@ class Cost:
 
 @contextmanager
 def capped_server() -> Iterator[Server]:
-    """The cap is on all private memory that the process maps for writing, whether or not it is touched."""
+    """The cap is that of `ulimit -v`: all address space, whether or not it is touched."""
     with tempfile.TemporaryDirectory() as folder, Server(folder, arguments=["--no-worker"]) as server:
-        resource.prlimit(server.process.pid, resource.RLIMIT_DATA, (CAP_BYTES, CAP_BYTES))
+        resource.prlimit(server.process.pid, resource.RLIMIT_AS, (CAP_BYTES, CAP_BYTES))
         yield server
 
 

@@ -1,4 +1,6 @@
 import re
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
@@ -39,6 +41,21 @@ def test_the_largest_batch_of_the_largest_sets_is_answered(server):
         session = open_session(http, server.host(UNIFORM), budget=rows)
         wins = http.post(f"{session}/cond/batch", json=batch).json()["wins"]
     assert sum(wins) == pytest.approx(rows / 2, rel=0.02)
+
+
+def test_replies_that_nobody_reads_do_not_pile_up(server):
+    token = server.new_token()
+    with server.http(token) as http, ExitStack() as unread:
+        session = open_session(http, server.host(UNIFORM), budget=10**9)
+        for _ in range(4):
+            unread.enter_context(http.stream("POST", f"{session}/samp", json={"n": limits.MAX_LISTED}))
+        with ThreadPoolExecutor(1) as pool:
+            fifth = pool.submit(http.post, f"{session}/samp", json={"n": 5000})
+            assert len(server.client().open_session(server.host(UNIFORM), 5000).samp(5000)) == 5000
+            assert not wait([fifth], timeout=0.5).done
+            assert http.post(f"{session}/samp").json()["seq"] == 5
+            unread.close()
+            assert fifth.result().json()["seq"] == 6
 
 
 def test_one_users_logs_are_bounded_until_they_delete_some(tmp_path):

@@ -1,6 +1,5 @@
 """The application factory."""
 
-import gc
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from importlib.metadata import version
@@ -13,6 +12,7 @@ from condlab.server.catalog import routes as catalog
 from condlab.server.challenges import routes as challenges
 from condlab.server.jobs import routes as jobs
 from condlab.server.lab import Lab
+from condlab.server.memory import calm_the_collector
 from condlab.server.metrics import add_metrics
 from condlab.server.openapi import add_documentation
 from condlab.server.problems import answer_errors_with_problems
@@ -41,7 +41,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         app.state.lab = lab = Lab(chosen)
         app.state.auth = Authenticator(lab.db, chosen.resolve_admin_token())
         app.state.turns = Turns()
-        _calm_the_collector()
+        calm_the_collector()
         try:
             yield
         finally:
@@ -64,9 +64,3 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     add_metrics(app)
     add_site(app)
     return app
-
-
-def _calm_the_collector() -> None:
-    """A large body parses into a million containers, and the defaults search them for cycles many times."""
-    gc.freeze()
-    gc.set_threshold(50_000, 20, 100)

@@ -39,11 +39,7 @@ class GuardedRoute(APIRoute):
             # PostgreSQL cannot so much as compare text that holds one.
             if "\0" in request.scope["path"] or b"%00" in request.scope["query_string"]:
                 raise InvalidInput("The address holds a NUL character. Remove it.", field="url")
-            visit = Visit(request, limit)
-            try:
-                return await handle(visit)
-            finally:
-                await visit.leave()
+            return await Visit(request, limit).serve(handle)
 
         return guarded
 

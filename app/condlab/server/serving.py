@@ -13,6 +13,7 @@ import uvicorn
 
 from condlab.errors import Unavailable
 from condlab.server import logs
+from condlab.server.memory import be_frugal
 from condlab.server.settings import SHARED_METRICS, Settings
 from condlab.server.startup import prepare_database
 from condlab.server.stopping import LEAVING_SECONDS, hear_signals, stop_after
@@ -27,6 +28,7 @@ _STARTING_SECONDS = 60
 
 def serve(host: str, port: int, workers: int = 1, *, with_worker: bool = True) -> None:
     """Serve until a signal. What often goes wrong is tried first, for a plain message."""
+    be_frugal()
     settings = Settings.load()
     logs.configure(settings)
     require_free_port(host, port)
@@ -63,6 +65,7 @@ def served_app() -> "FastAPI":
     # Imported on use: with several API processes, their parent has no need of it.
     from condlab.server.app import create_app
 
+    be_frugal()
     settings = Settings.load()
     logs.configure(settings)
     hear_signals()

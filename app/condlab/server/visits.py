@@ -1,12 +1,15 @@
 """A request that knows its caller, and reads its body only within the limits."""
 
 import asyncio
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import suppress
 from tempfile import TemporaryFile
 from typing import Any
 
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect, Request
+from starlette.responses import Response
+from starlette.types import Message, Receive, Scope, Send
 
 from condlab import limits
 from condlab.errors import BodyTooLarge, InvalidInput, Unavailable
@@ -37,10 +40,24 @@ class Visit(Request):
         """Wait for a turn at heavy work. It lasts until the route returns."""
         await self._my_ticket().admit((await self.caller()).holder)
 
-    async def leave(self) -> None:
-        self._content = self._document = None
-        if self._ticket is not None:
-            await self._ticket.release()
+    async def reserve_outlet(self) -> None:
+        """For a long reply that takes no turn: wait until few enough of the user's others are unread."""
+        await self._my_ticket().reserve_outlet((await self.caller()).holder)
+
+    async def serve(self, handle: Callable[["Visit"], Awaitable[Response]]) -> Response:
+        """The route's reply. Whatever happens, this request gives up its place."""
+        try:
+            response = await handle(self)
+        except BaseException:
+            if self._ticket is not None:
+                await self._ticket.release()
+            raise
+        finally:
+            self._content = self._document = None
+        if self._ticket is None:
+            return response
+        await self._ticket.end_turn()
+        return _Delivery(response, self._ticket)
 
     async def body(self) -> bytes:
         if self._content is None:
@@ -102,3 +119,27 @@ class Visit(Request):
         if self._ticket is None:
             self._ticket = self.app.state.turns.ticket()
         return self._ticket
+
+
+class _Delivery(Response):
+    """A reply that keeps its ticket until the client has read it, or has taken too long over a part."""
+
+    def __init__(self, response: Response, ticket: Ticket) -> None:
+        super().__init__(status_code=response.status_code)
+        self._response = response
+        self._ticket = ticket
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def paced(message: Message) -> None:
+            async with asyncio.timeout(limits.MAX_BODY_SECONDS):
+                # uvicorn waits for the client only before its next write.
+                if len(message.get("body", b"")) > SMALL_BODY and not message.get("more_body"):
+                    await send({**message, "more_body": True})
+                    message = {"type": "http.response.body"}
+                await send(message)
+
+        try:
+            with suppress(TimeoutError):
+                await self._response(scope, receive, paced)
+        finally:
+            await self._ticket.release()

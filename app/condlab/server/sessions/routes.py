@@ -8,7 +8,7 @@ from pydantic import Field
 
 from condlab import limits
 from condlab.protocol.sessions import FullLogEntry, Labels, LogPage, NewSession, SessionPage, SessionView
-from condlab.server.access import HEAVY, Anyone, TheLab
+from condlab.server.access import HEAVY, Anyone, TheLab, TheVisit
 from condlab.server.routing import After, Limit, api_router, json_response
 from condlab.server.sessions import log, logic
 
@@ -66,12 +66,14 @@ def get_log(lab: TheLab, session: OwnSession, after: AfterSeq = 0, limit: Limit 
 
 @router.get("/sessions/{session_id}/log/export", response_class=StreamingResponse, responses=EXPORTS)
 async def export_log(
+    visit: TheVisit,
     lab: TheLab,
     session: OwnSession,
     form: Annotated[ExportFormat, Query(alias="format")] = "ndjson",
     after: AfterSeq = 0,
 ) -> Response:
     """The whole log, streamed: full entries as lines of JSON, or their summaries as CSV."""
+    await visit.reserve_outlet()
     return export_response(lab, session.id, form, after)
 
 
