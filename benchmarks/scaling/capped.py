@@ -30,13 +30,14 @@ def capped_server() -> Iterator[Server]:
 
 @contextmanager
 def cost_to(server: Server) -> Iterator[Cost]:
-    process = Path(f"/proc/{server.process.pid}")
-    (process / "clear_refs").write_text("5")  # Resets the peak.
-    cost, before, started = Cost(), _peak_megabytes(process), time.perf_counter()
+    process = server.process.pid
+    Path(f"/proc/{process}/clear_refs").write_text("5")  # Resets the peak.
+    cost, before, started = Cost(), peak_megabytes(process), time.perf_counter()
     yield cost
-    cost.seconds, cost.peak_megabytes = time.perf_counter() - started, _peak_megabytes(process)
+    cost.seconds, cost.peak_megabytes = time.perf_counter() - started, peak_megabytes(process)
     cost.added_megabytes = cost.peak_megabytes - before
 
 
-def _peak_megabytes(process: Path) -> float:
-    return int((process / "status").read_text().partition("VmHWM:")[2].split()[0]) / 1024
+def peak_megabytes(process: int | str) -> float:
+    """getrusage would report the peak of the parent, which a child inherits."""
+    return int(Path(f"/proc/{process}/status").read_text().partition("VmHWM:")[2].split()[0]) / 1024

@@ -15,10 +15,10 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.scaling.capped import CAP_BYTES, peak_megabytes
 from condlab.distributions.files import read_weights
 from condlab.errors import InvalidInput
 
-CAP_BYTES = 10**9
 SMALL, LARGE = 10**6, 10**7
 STEP = 10**5
 # Ten times the work, and half as much again for noise and caches.
@@ -71,15 +71,9 @@ def _read_capped(pieces: Iterator[bytes]) -> dict[str, float]:
     return report
 
 
-def _peak_megabytes() -> float:
-    # getrusage would report the peak of the parent, which a child inherits.
-    status = Path("/proc/self/status").read_text()
-    return int(status.partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
-
-
 def _read_here(path: str) -> None:
     resource.setrlimit(resource.RLIMIT_AS, (CAP_BYTES, CAP_BYTES))
-    before, started = _peak_megabytes(), time.process_time()
+    before, started = peak_megabytes("self"), time.process_time()
     try:
         size = read_weights(upload := Path(path).read_bytes()).size
         del upload  # held to the end, as a server holds it
@@ -87,7 +81,7 @@ def _read_here(path: str) -> None:
         if error.__cause__ is not None:  # it ran out of memory, which is no refusal by a limit
             raise
         size = 0
-    seconds, peak = time.process_time() - started, _peak_megabytes()
+    seconds, peak = time.process_time() - started, peak_megabytes("self")
     print(json.dumps({"size": size, "seconds": seconds, "peak": peak, "added": peak - before}))
 
 
@@ -102,7 +96,7 @@ def measure() -> list[tuple[str, float, str]]:
             (f"{name}: CPU seconds at 10^7", large["seconds"], ""),
             (f"{name}: time, 10^7 over 10^6", large["seconds"] / small["seconds"], LINEAR),
             (f"{name}: memory, 10^7 over 10^6", large["added"] / small["added"], LINEAR),
-            (f"{name}: peak MB at 10^7", large["peak"], "≤ 1000"),
+            (f"{name}: peak MB at 10^7", large["peak"], "≤ 1,024"),
         ]
     for name, make in REFUSED.items():
         report = _read_capped(make())

@@ -2,4 +2,5 @@
 
 from benchmarks.suite import main
 
-main("benchmarks.speed", ["service", "local", "classroom", "imports"])
+if __name__ == "__main__":
+    main("benchmarks.speed", ["service", "local", "classroom", "imports", "paper"])

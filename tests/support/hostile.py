@@ -1,9 +1,13 @@
 """Requests past each limit, for the tests and for the benchmark that times them under a memory cap."""
 
 import base64
+import io
 import json
+import zipfile
 from dataclasses import dataclass
 from typing import Any
+
+import openpyxl
 
 from condlab import limits
 
@@ -43,6 +47,18 @@ def _stripes(size):
     return {"bitmap": base64.b64encode(b"\xaa" * size).decode()}
 
 
+def _inflating_workbook():
+    """Under 1 MB on the wire, and past the limit once unpacked."""
+    file = io.BytesIO()
+    openpyxl.Workbook().save(file)
+    with (
+        zipfile.ZipFile(file, "a", zipfile.ZIP_DEFLATED) as book,
+        book.open("xl/sharedStrings2.xml", "w") as part,
+    ):
+        part.writelines(_chunks(limits.MAX_WORKBOOK_BYTES)())
+    return file.getvalue()
+
+
 def _batch(rows, x, y):
     return _json(lambda: {"x": [x] * rows, "y": [y] * rows})
 
@@ -58,6 +74,7 @@ CASES = [
         "chunked upload past 200 MB", "/v1/distributions/never", _chunks(limits.MAX_UPLOAD_BYTES), 413, "PUT"
     ),
     Case("upload of 10^7 + 1 weights", "/v1/distributions/never", lambda: b"1\n" * (10**7 + 1), method="PUT"),
+    Case("workbook that inflates", "/v1/distributions/never", _inflating_workbook, method="PUT"),
     Case("JSON nested 10^6 deep", _SAMP, lambda: b"[" * 10**6 + b"]" * 10**6),
     Case("JSON nested 10^6 deep, to another route", "/v1/sessions", lambda: b'{"a":' * 10**6),
     Case(
