@@ -1,5 +1,6 @@
-"""Array types, and the one conversion of users' numbers to int64."""
+"""Array types, and the checks on users' numbers."""
 
+from numbers import Real
 from typing import TypeAlias
 
 import numpy as np
@@ -35,6 +36,20 @@ def as_int(value: object, field: str) -> int:
     if array.ndim:
         raise InvalidInput(f"{field} must be one whole number, not a list.", field=field)
     return int(array)
+
+
+def as_seed(value: object) -> int:
+    seed = as_int(value, "seed")
+    if seed < 0:
+        raise InvalidInput(f"seed cannot be negative, and is {seed}.", field="seed")
+    return seed
+
+
+def require_fraction(**values: object) -> None:
+    """Each value must be a number strictly between 0 and 1."""
+    for field, value in values.items():
+        if not isinstance(value, Real) or not 0 < float(value) < 1:
+            raise InvalidInput(f"{field} must lie strictly between 0 and 1, not {value!r}.", field=field)
 
 
 def exact_sum(values: Ints) -> int:

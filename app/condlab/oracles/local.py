@@ -5,7 +5,7 @@ from typing import get_args
 
 import numpy as np
 
-from condlab.arrays import as_int
+from condlab.arrays import as_seed
 from condlab.distributions import DistributionLike
 from condlab.distributions import distribution as as_distribution
 from condlab.distributions.labels import named
@@ -30,8 +30,7 @@ class LocalOracle(Oracle):
     ) -> None:
         if on_zero_mass not in get_args(OnZeroMass):
             raise InvalidInput('on_zero_mass must be "fail" or "uniform".', field="on_zero_mass")
-        if seed is not None and (seed := as_int(seed, "seed")) < 0:
-            raise InvalidInput(f"seed cannot be negative, and is {seed}.", field="seed")
+        seed = None if seed is None else as_seed(seed)
         self.distribution = as_distribution(distribution)
         self.on_zero_mass = on_zero_mass
         self._rng = np.random.default_rng(seed)

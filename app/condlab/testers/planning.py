@@ -3,11 +3,10 @@
 import math
 from collections.abc import Iterable
 from dataclasses import replace
-from numbers import Real
 from typing import Any, TypeAlias
 
 from condlab import limits
-from condlab.arrays import as_int
+from condlab.arrays import as_int, require_fraction
 from condlab.distributions import DistributionLike, distribution
 from condlab.errors import InvalidInput, LimitExceeded, OracleNotAllowed
 from condlab.oracles.kinds import as_kinds, permits
@@ -57,9 +56,7 @@ def checked_task(
 ) -> Task:
     """The task for these arguments, or the error that names the wrong one."""
     problem = registry.problem_of(name)
-    for field, value in (("epsilon", epsilon), ("delta", delta)):
-        if not isinstance(value, Real) or not 0 < float(value) < 1:
-            raise InvalidInput(f"{field} must lie strictly between 0 and 1, not {value!r}.", field=field)
+    require_fraction(epsilon=epsilon, delta=delta)
     if constants is not None:
         if name == problem or not registry.find(name).has_constants:
             raise InvalidInput(f"constants is an option of the crs-* testers, not {name}.", field="constants")

@@ -2,7 +2,7 @@
 
 from scipy.special import betaincinv
 
-from condlab.arrays import as_int
+from condlab.arrays import as_int, require_fraction
 from condlab.errors import InvalidInput
 
 
@@ -14,10 +14,7 @@ def interval(errors: int, runs: int, confidence: float = 0.95) -> tuple[float, f
     errors, runs = as_int(errors, "errors"), as_int(runs, "runs")
     if not 0 <= errors <= runs:
         raise InvalidInput(f"errors must be from 0 to runs ({runs}), not {errors}.", field="errors")
-    if not 0 < confidence < 1:
-        raise InvalidInput(
-            f"confidence must lie strictly between 0 and 1, not {confidence}.", field="confidence"
-        )
+    require_fraction(confidence=confidence)
     tail = (1 - confidence) / 2
     low = float(betaincinv(errors, runs - errors + 1, tail)) if errors else 0.0
     high = 1 - float(betaincinv(runs - errors, errors + 1, tail)) if errors < runs else 1.0

@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from condlab.arrays import as_int
+from condlab.arrays import as_seed
 from condlab.distributions.alignment import aligned, reordering
 from condlab.errors import BudgetExceeded, BudgetWarning, InvalidInput, LimitExceeded
 from condlab.oracles.base import Oracle
@@ -46,9 +46,7 @@ def run(
     """
     oracles = (oracle,) if other is None else (oracle, other)
     task, plan = prepare(tester, oracles, epsilon=epsilon, delta=delta, target=target, constants=constants)
-    seed = secrets.randbits(53) if seed is None else as_int(seed, "seed")
-    if seed < 0:
-        raise InvalidInput(f"seed cannot be negative, and is {seed}.", field="seed")
+    seed = secrets.randbits(53) if seed is None else as_seed(seed)
     if warning := budget_warning(plan, oracles):
         warnings.warn(warning, BudgetWarning, stacklevel=2)
 

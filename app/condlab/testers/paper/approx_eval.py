@@ -13,13 +13,13 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from condlab import limits
-from condlab.arrays import Floats, Ints, as_ints
+from condlab.arrays import Floats, Ints, as_ints, require_fraction
 from condlab.errors import LimitExceeded
 from condlab.oracles.base import Oracle
 from condlab.sets import PointSet
 from condlab.testers.base import Constants
 from condlab.testers.paper.arguments import generator, is_proof, require_oracle, require_up_to
-from condlab.testers.paper.compare import require_chance, require_points
+from condlab.testers.paper.compare import require_points
 
 # Random halves are listed point by point, so time and memory grow with the size. This much stays under 1 GB.
 MAX_DOMAIN = 2**22
@@ -87,7 +87,7 @@ def approx_eval(
     """
     require_oracle(oracle, "cond")
     require_up_to(1, epsilon=epsilon)
-    require_chance(delta)
+    require_fraction(delta=delta)
     asked = as_ints(points, "points")
     require_points(oracle, points=asked)
     if obstacle := too_large(oracle.size, "To compare two distributions of this size, use equality-icond."):

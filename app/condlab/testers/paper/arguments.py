@@ -5,7 +5,7 @@ from numbers import Real
 import numpy as np
 from numpy.random import Generator
 
-from condlab.arrays import as_int
+from condlab.arrays import as_seed
 from condlab.errors import InvalidInput, LimitExceeded
 from condlab.oracles.base import Oracle
 from condlab.oracles.kinds import Kind, require_kind
@@ -41,6 +41,4 @@ def is_proof(constants: str) -> bool:
 def generator(seed: int | None) -> Generator:
     if seed is None:
         return np.random.default_rng()
-    if as_int(seed, "seed") < 0:
-        raise InvalidInput(f"seed cannot be negative, and is {seed}.", field="seed")
-    return np.random.default_rng([_PROCEDURE_STREAM, int(seed)])
+    return np.random.default_rng([_PROCEDURE_STREAM, as_seed(seed)])

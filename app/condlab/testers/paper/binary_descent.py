@@ -9,14 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from condlab import limits
-from condlab.arrays import Bools, Floats, Ints, as_ints
+from condlab.arrays import Bools, Floats, Ints, as_ints, require_fraction
 from condlab.oracles.base import Oracle
 from condlab.testers.paper.arguments import require_oracle, require_up_to
 from condlab.testers.paper.compare import (
     Comparison,
     compare_flips,
     compare_intervals,
-    require_chance,
     require_points,
 )
 from condlab.testers.paper.pricing import MAX_COMPARISONS
@@ -65,7 +64,7 @@ def binary_descent(oracle: Oracle, points: ArrayLike, *, epsilon: float, delta: 
     """
     require_oracle(oracle, "icond")
     require_up_to(1, epsilon=epsilon)
-    require_chance(delta)
+    require_fraction(delta=delta)
     asked = as_ints(points, "points")
     require_points(oracle, points=asked)
     levels = max(depth(oracle.size), 1)

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from condlab import limits
-from condlab.arrays import Bools, Floats, Ints, as_ints
+from condlab.arrays import Bools, Floats, Ints, as_ints, require_fraction
 from condlab.errors import InvalidInput
 from condlab.oracles.base import Oracle
 from condlab.oracles.queries import FAILED
@@ -131,7 +131,7 @@ def compare_flips(eta: float, k: float, delta: float) -> int:
         raise InvalidInput(f"eta must be above 0 and at most 1, not {eta!r}.", field="eta")
     if not isinstance(k, Real) or not 1 <= k < math.inf:
         raise InvalidInput(f"k must be a finite number of at least 1, not {k!r}.", field="k")
-    require_chance(delta)
+    require_fraction(delta=delta)
     return _flips(float(eta), float(k), float(delta))
 
 
@@ -179,11 +179,6 @@ def _outcome(in_x: Ints, flips: Ints, k: ArrayLike) -> Comparison:
 
 def _as_side(side: int | SetLike, field: str) -> PointSet:
     return PointSet.from_points([side], field) if isinstance(side, int | np.integer) else as_set(side, field)
-
-
-def require_chance(delta: float) -> None:
-    if not isinstance(delta, Real) or not 0 < delta < 1:
-        raise InvalidInput(f"delta must lie strictly between 0 and 1, not {delta!r}.", field="delta")
 
 
 def require_points(oracle: Oracle, **columns: Ints) -> None:
