@@ -1,19 +1,20 @@
 """Arguments that name a distribution: a hosted name, a local file or a spec as JSON."""
 
-from pathlib import Path
-from typing import Annotated, Any, Literal
+import os
+from typing import Annotated, Any
 
 import typer
 
 from condlab.cli.options import inline_spec
 from condlab.distributions import Distribution, distribution
 from condlab.distributions.files import read_weights
+from condlab.testers import base
 
-Constants = Annotated[Literal["calibrated", "proof"] | None, typer.Option(help="For the crs-* testers.")]
+Constants = Annotated[base.Constants | None, typer.Option(help="For the crs-* testers.")]
 
 
 def is_local(source: str) -> bool:
-    return inline_spec(source) is not None or "/" in source or Path(source).is_file()
+    return os.path.isfile(source) or inline_spec(source) is not None or "/" in source
 
 
 def local_distribution(source: str, reading: dict[str, Any]) -> Distribution:

@@ -32,7 +32,7 @@ class CatalogCalls:
         """Host a spec, or a list of weights, under a name. For millions of weights, `upload` a .npy file."""
         body = {
             "name": name,
-            "spec": dict(spec) if isinstance(spec, Mapping) else as_distribution(spec).spec,
+            "spec": spec_of(spec),
             **_hosting(oracles, allowance, on_zero_mass, share_labels),
         }
         return self._http.call(DistributionView, "POST", "/v1/distributions", body=body)
@@ -89,6 +89,11 @@ class CatalogCalls:
     def sessions(self) -> list[SessionView]:
         pages = self._http.pages(SessionPage, "/v1/sessions", limit=limits.MAX_PAGE)
         return [each for page in pages for each in page.sessions]
+
+
+def spec_of(source: DistributionLike) -> dict[str, Any]:
+    """What to send for a distribution. A spec goes as it is, for the server to check."""
+    return dict(source) if isinstance(source, Mapping) else as_distribution(source).spec
 
 
 def file_bytes(file: str | os.PathLike[str] | bytes) -> bytes:

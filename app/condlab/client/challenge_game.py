@@ -1,12 +1,11 @@
 """Playing a challenge from a notebook."""
 
-import secrets
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from condlab.client.http import Http, segment
+from condlab.client.http import Http, new_key, segment
 from condlab.client.session import Session
 from condlab.errors import InvalidInput
 from condlab.protocol.challenges_play import (
@@ -46,7 +45,7 @@ class Round(Session):
     ) -> GuessView:
         """Answer with a verdict, a candidate's number, a distance, or a weight for each of `prompt.bins`."""
         body = {"answer": _plain(answer, "answer"), "confidence": _plain(confidence, "confidence")}
-        path, key = f"{self._round_path}/guess", secrets.token_hex(16)
+        path, key = f"{self._round_path}/guess", new_key()
         return self._http.call(GuessView, "POST", path, body={**body, "final": final}, key=key)
 
     def __repr__(self) -> str:

@@ -2,6 +2,7 @@
 
 import copy
 import random
+import secrets
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, contextmanager
@@ -144,6 +145,11 @@ class Http:
             f"No answer from {self.url} ({str(error) or type(error).__name__}). Check the address, and that "
             "`condlab serve` is running there."
         )
+
+
+def new_key() -> str:
+    """A fresh idempotency key."""
+    return secrets.token_hex(16)
 
 
 def segment(text: str) -> str:

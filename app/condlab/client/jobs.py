@@ -1,15 +1,15 @@
 """The client's calls on hosted jobs and studies."""
 
-import secrets
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias, overload
 
 from condlab import limits
-from condlab.client.http import Http, segment
+from condlab.client.catalog import spec_of
+from condlab.client.http import Http, new_key, segment
 from condlab.client.session import Session
 from condlab.client.studies import Study
 from condlab.client.work import Work
-from condlab.distributions import DistributionLike, distribution
+from condlab.distributions import DistributionLike
 from condlab.errors import InvalidInput
 from condlab.protocol.jobs import JobPage, JobView
 from condlab.protocol.studies import StudyPage, StudySummary, StudyView
@@ -55,11 +55,11 @@ class JobCalls:
             "sessions": [_session_id(each) for each in (session, other) if each is not None],
             "epsilon": epsilon,
             "delta": delta,
-            "target": None if target is None else _spec(target),
+            "target": None if target is None else spec_of(target),
             "seed": seed,
             "constants": constants,
         }
-        return Job(self._http, self._http.call(JobView, "POST", "/v1/jobs", body=body, key=_new_key()))
+        return Job(self._http, self._http.call(JobView, "POST", "/v1/jobs", body=body, key=new_key()))
 
     def job(self, job_id: str) -> Job:
         return Job(self._http, self._http.call(JobView, "GET", f"/v1/jobs/{segment(job_id)}"))
@@ -115,7 +115,7 @@ class JobCalls:
             "constants": constants,
             "seed": seed,
         }
-        return Study(self._http, self._http.call(StudyView, "POST", "/v1/studies", body=body, key=_new_key()))
+        return Study(self._http, self._http.call(StudyView, "POST", "/v1/studies", body=body, key=new_key()))
 
     def study(self, study_id: str) -> Study:
         return Study(self._http, self._http.call(StudyView, "GET", f"/v1/studies/{segment(study_id)}"))
@@ -124,10 +124,6 @@ class JobCalls:
         """Your studies, newest first and without their cells."""
         pages = self._http.pages(StudyPage, "/v1/studies", limit=limits.MAX_PAGE)
         return [each for page in pages for each in page.studies]
-
-
-def _new_key() -> str:
-    return secrets.token_hex(16)
 
 
 def _listed(given: object) -> list[Any]:
@@ -142,9 +138,5 @@ def _session_id(session: object) -> str:
     return session if isinstance(session, str) else session.id
 
 
-def _spec(source: DistributionLike) -> dict[str, Any]:
-    return dict(source) if isinstance(source, Mapping) else distribution(source).spec
-
-
 def _source(source: Source) -> str | dict[str, Any]:
-    return source if isinstance(source, str) else _spec(source)
+    return source if isinstance(source, str) else spec_of(source)

@@ -1,12 +1,11 @@
 """A session on a server, as an oracle."""
 
 import os
-import secrets
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Literal
 
-from condlab.client.http import Http, segment
+from condlab.client.http import Http, new_key, segment
 from condlab.errors import BudgetExceeded
 from condlab.oracles.base import Oracle
 from condlab.oracles.queries import Answer, Query
@@ -84,7 +83,7 @@ class Session(Oracle):
     def _answer(self, query: Query) -> Answer:
         route, body = encode_query(query)
         try:
-            reply = self._http.json("POST", f"{self._path}/{route}", body=body, key=secrets.token_hex(16))
+            reply = self._http.json("POST", f"{self._path}/{route}", body=body, key=new_key())
         except BudgetExceeded:
             self.refresh()
             raise
