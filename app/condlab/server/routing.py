@@ -3,8 +3,7 @@
 from collections.abc import Awaitable, Callable, Coroutine
 from typing import Annotated, Any, TypeVar
 
-from fastapi import APIRouter, Query, Request, Response
-from fastapi.params import Form
+from fastapi import APIRouter, Header, Query, Request, Response
 from fastapi.routing import APIRoute
 
 from condlab import limits
@@ -14,8 +13,15 @@ from condlab.server.visits import Visit
 After = Annotated[str | None, Query(max_length=200, description="The `next` of the previous page.")]
 Limit = Annotated[int, Query(ge=1, le=limits.MAX_PAGE, description="The most rows to return.")]
 
+LONGEST_KEY = 255
+
 _Endpoint = TypeVar("_Endpoint", bound=Callable[..., Any])
 _BODY_LIMITS: dict[Callable[..., Any], int] = {}
+
+
+def key_header(description: str) -> Any:
+    """The annotation of a route's `Idempotency-Key` parameter."""
+    return Header(alias="Idempotency-Key", min_length=1, max_length=LONGEST_KEY, description=description)
 
 
 def body_limit(size: int) -> Callable[[_Endpoint], _Endpoint]:
@@ -45,11 +51,10 @@ class GuardedRoute(APIRoute):
 
     def handler(self) -> Callable[[Visit], Awaitable[Response]]:
         handle = super().get_route_handler()
-        is_form = self.body_field is not None and isinstance(self.body_field.field_info, Form)
 
         async def with_body(visit: Visit) -> Response:
             media_type = visit.headers.get("content-type", "").partition(";")[0].strip().lower()
-            if await visit.body() and not is_form:
+            if await visit.body():
                 if not media_type.endswith("json"):
                     raise InvalidInput(
                         "body: send it as JSON, with `Content-Type: application/json`.", field="body"

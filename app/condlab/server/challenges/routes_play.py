@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from fastapi import Header, Query, Response
+from fastapi import Query, Response
 from starlette.concurrency import run_in_threadpool
 
 from condlab import limits
@@ -25,16 +25,13 @@ from condlab.server.challenges.access import Host, Number, Player, Site, TheHall
 from condlab.server.challenges.pictures import Zoom
 from condlab.server.challenges.reveal import Revealer
 from condlab.server.openapi import PUBLIC
-from condlab.server.routing import Limit, api_router, body_limit, json_response
+from condlab.server.routing import Limit, api_router, body_limit, json_response, key_header
 from condlab.server.sessions.routes import AfterSeq
 from condlab.server.visits import SMALL_BODY
 
 router = api_router("challenges")
 
-_Key = Annotated[
-    str | None,
-    Header(alias="Idempotency-Key", min_length=1, max_length=255, description="A repeat uses no attempt."),
-]
+_Key = Annotated[str | None, key_header("A repeat uses no attempt.")]
 _End = Annotated[int | None, Query(ge=1, le=limits.MAX_SIZE, description="An end of the part to draw.")]
 _Bins = Annotated[int | None, Query(ge=1, le=limits.MAX_SKETCH_BINS, description="The most bars to draw.")]
 

@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import AsyncIterator, Callable
 from typing import Annotated, Any
 
-from fastapi import Depends, FastAPI, Header, Request
+from fastapi import Depends, FastAPI, Request
 from fastapi.responses import StreamingResponse
 from fastapi.sse import KEEPALIVE_COMMENT, format_sse_event
 from starlette.concurrency import run_in_threadpool
@@ -12,6 +12,7 @@ from starlette.concurrency import run_in_threadpool
 from condlab.errors import CondlabError
 from condlab.protocol.jobs import OPEN, WorkView
 from condlab.server.jobs.queue import Queue
+from condlab.server.routing import key_header
 from condlab.server.stopping import STOPPING
 
 _FIRST_LOOK = 0.05
@@ -40,15 +41,7 @@ async def the_queue(request: Request) -> Queue:
 
 
 TheQueue = Annotated[Queue, Depends(the_queue)]
-Key = Annotated[
-    str | None,
-    Header(
-        alias="Idempotency-Key",
-        min_length=1,
-        max_length=255,
-        description="A repeat with the same key and body returns the first submission.",
-    ),
-]
+Key = Annotated[str | None, key_header("A repeat with the same key and body returns the first submission.")]
 
 
 async def with_queue(app: FastAPI) -> AsyncIterator[None]:

@@ -10,20 +10,19 @@ from condlab.errors import InvalidInput
 from condlab.protocol.answers import AnswerView, BatchAnswerView
 from condlab.protocol.queries import BODIES, QueryBody
 from condlab.server.openapi import SCHEMA_REF
-from condlab.server.routing import DirectRoute, api_router, json_response
+from condlab.server.routing import LONGEST_KEY, DirectRoute, api_router, json_response
 from condlab.server.sessions.desk import Desk
 from condlab.server.visits import SMALL_BODY, Visit
 
 router = api_router("queries", DirectRoute)
 
-_LONGEST_KEY = 255
 _PARAMETERS = [
     {"name": "session_id", "in": "path", "required": True, "schema": {"type": "string"}},
     {
         "name": "Idempotency-Key",
         "in": "header",
         "description": "A repeat with the same key and body returns the stored answer, and is charged once.",
-        "schema": {"type": "string", "minLength": 1, "maxLength": _LONGEST_KEY},
+        "schema": {"type": "string", "minLength": 1, "maxLength": LONGEST_KEY},
     },
 ]
 
@@ -50,9 +49,9 @@ async def answer_query(visit: Visit, route: str) -> bytes:
 
 def idempotency_key(request: Request) -> str | None:
     key = request.headers.get("idempotency-key")
-    if key is not None and not 0 < len(key) <= _LONGEST_KEY:
+    if key is not None and not 0 < len(key) <= LONGEST_KEY:
         raise InvalidInput(
-            f"Idempotency-Key must have 1 to {_LONGEST_KEY} characters.", field="Idempotency-Key"
+            f"Idempotency-Key must have 1 to {LONGEST_KEY} characters.", field="Idempotency-Key"
         )
     return key
 
