@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 from fastapi import Depends, Path, Query, Response
 from fastapi.responses import StreamingResponse
 from pydantic import Field
+from starlette.concurrency import run_in_threadpool
 
 from condlab import limits
 from condlab.protocol.sessions import FullLogEntry, Labels, LogPage, NewSession, SessionPage, SessionView
@@ -85,12 +86,15 @@ def get_log_entry(
         return json_response(log.full_entry(connection, session.id, seq))
 
 
-@router.get("/sessions/{session_id}/labels", dependencies=[HEAVY])
-def get_labels(
+@router.get("/sessions/{session_id}/labels")
+async def get_labels(
+    visit: TheVisit,
     lab: TheLab,
     caller: Anyone,
     session_id: str,
     points: Annotated[list[Annotated[int, Field(ge=1)]] | None, Query(max_length=limits.MAX_PAGE)] = None,
 ) -> Labels:
     """The names of some points, or of all, free of charge. Null unless there are labels that you may see."""
-    return Labels(labels=lab.desk.labels(caller, session_id, points))
+    if points is None:
+        await visit.take_turn()
+    return Labels(labels=await run_in_threadpool(lab.desk.labels, caller, session_id, points))
