@@ -3,11 +3,12 @@ HOST ?= 127.0.0.1
 PORT ?= 8000
 BIN := .venv/bin
 MINIMUM := .venv/minimum
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -rfE -n auto --maxprocesses 4 --dist loadfile
 
 # The tests start many processes, each of which would otherwise compile the package again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-minimum docs lint lock install
+.PHONY: run test test-slow test-minimum docs lint lock install
 
 run: .venv/installed
 	CONDLAB_DATA_DIR="$${CONDLAB_DATA_DIR:-.condlab}" $(BIN)/condlab demo --host $(HOST) --port $(PORT)
@@ -15,7 +16,10 @@ run: .venv/installed
 # The storage tests also run on PostgreSQL when CONDLAB_TEST_POSTGRES_URL is set.
 # Skipped tests are only counted; ARGS=-ra lists them with their reasons.
 test: .venv/installed-dev
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -rfE -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+	$(PYTEST) -m "not slow" $(ARGS)
+
+test-slow: .venv/installed-dev
+	$(PYTEST) -m slow $(ARGS)
 
 # The same product on the oldest version of each dependency that pyproject.toml admits.
 test-minimum: $(MINIMUM)/installed

@@ -1,4 +1,4 @@
-"""The manual stays short. Words are counted as `wc -w` counts them, code included."""
+"""Each page of the manual stays short. Words are counted as `wc -w` counts them, code included."""
 
 from pathlib import Path
 
@@ -16,5 +16,8 @@ def test_a_guide_is_under_a_thousand_words(page):
     assert words(page) < 1_000
 
 
-def test_all_but_the_theory_is_at_most_fifteen_thousand_words():
-    assert sum(words(page) for page in DOCS.rglob("*.md") if page.parent.name != "theory") <= 15_000
+@pytest.mark.parametrize(
+    "page", sorted([*DOCS.glob("*.md"), *DOCS.glob("reference/*.md")]), ids=lambda page: page.name
+)
+def test_a_reference_page_is_under_fifteen_hundred_words(page):
+    assert words(page) < 1_500

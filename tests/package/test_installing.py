@@ -8,6 +8,7 @@ import venv
 from pathlib import Path
 
 import httpx
+import pytest
 
 from condlab.cli.demo import EXAMPLES
 from tests.support.servers import Server, wait_until
@@ -15,6 +16,7 @@ from tests.support.servers import Server, wait_until
 ROOT = Path(__file__).parents[2]
 
 
+@pytest.mark.slow
 def test_a_wheel_built_from_the_sdist_migrates_serves_and_runs_the_demo(tmp_path):
     build = [sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path / "dist", ROOT]
     subprocess.run(build, check=True, capture_output=True)
