@@ -29,6 +29,14 @@ def test_upload_list_test_and_export(condlab, tmp_path):
     assert name not in condlab("list")[1]
 
 
+def test_hosting_in_private(condlab, server):
+    name, other = unique("die"), ("--token", server.new_token("user"))
+    assert "privately" in condlab("upload", name, "die.csv", "--column", "loaded", "--private")[1]
+    assert name not in condlab("list", *other)[1]
+    assert condlab("private", name, "--off")[:2] == (0, f"{name} is listed for everyone.\n")
+    assert name in condlab("list", *other)[1]
+
+
 @pytest.mark.parametrize(
     ("arguments", "status", "words"),
     [

@@ -1,4 +1,4 @@
-"""`upload`, `list`, `archive`, `sessions` and `export`."""
+"""`upload`, `list`, `private`, `archive`, `sessions` and `export`."""
 
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -32,6 +32,7 @@ def upload(
     share_labels: Annotated[
         bool, typer.Option(help="Let other users see the labels, or variable names.")
     ] = False,
+    private: Annotated[bool, typer.Option(help="Hide it from other users, as for a round's data.")] = False,
     as_json: AsJson = False,
     url: Url = None,
     token: Token = None,
@@ -44,6 +45,7 @@ def upload(
         "allowance": allowance,
         "on_zero_mass": on_zero_mass,
         "share_labels": share_labels,
+        "private": private,
     }
     lab, spec = Client(url, token), inline_spec(source)
     if spec is None:
@@ -54,7 +56,8 @@ def upload(
     if as_json:
         say_json(hosted)
     else:
-        say(f"Hosted {hosted.name}: {hosted.domain}, behind {', '.join(hosted.oracles)}.")
+        how = " privately" if hosted.private else ""
+        say(f"Hosted {hosted.name}{how}: {hosted.domain}, behind {', '.join(hosted.oracles)}.")
         if account := hosted.reading or hosted.formula:
             say_reading(source, account.text)
 
@@ -67,9 +70,28 @@ def list_distributions(as_json: AsJson = False, url: Url = None, token: Token = 
         say_json(hosted)
     else:
         rows = (
-            (each.name, each.size or each.domain, ",".join(each.oracles), each.allowance) for each in hosted
+            (
+                each.name,
+                each.size or each.domain,
+                ",".join(each.oracles),
+                each.allowance,
+                "yes" if each.private else None,
+            )
+            for each in hosted
         )
-        say_table(("name", "size", "oracles", "allowance"), rows)
+        say_table(("name", "size", "oracles", "allowance", "private"), rows)
+
+
+@commands.command("private")
+def set_private(
+    name: Annotated[str, typer.Argument(help="The distribution's name.")],
+    off: Annotated[bool, typer.Option("--off", help="List it for everyone again.")] = False,
+    url: Url = None,
+    token: Token = None,
+) -> None:
+    """Hide a distribution from other users, and stop their sessions on it."""
+    hosted = Client(url, token).set_private(name, not off)
+    say(f"{name} is {'private' if hosted.private else 'listed for everyone'}.")
 
 
 @commands.command()

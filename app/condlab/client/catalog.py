@@ -31,6 +31,7 @@ class CatalogCalls:
         allowance: int | None = None,
         on_zero_mass: OnZeroMass | None = None,
         share_labels: bool | None = None,
+        private: bool = False,
     ) -> DistributionView:
         """Host a distribution on the server, for others to query without seeing its weights.
 
@@ -49,6 +50,8 @@ class CatalogCalls:
                 Chakraborty et al.
             share_labels: Whether other users may see the points' labels, or a formula's variable names. By
                 default they may not.
+            private: Hide it from everyone but you and the admin. Use this for the data of a challenge's
+                rounds, or a student with an account could query the original.
 
         Returns:
             What every user can see of it: its name, size and options.
@@ -59,7 +62,7 @@ class CatalogCalls:
         body = {
             "name": name,
             "spec": spec_of(spec),
-            **_hosting(oracles, allowance, on_zero_mass, share_labels),
+            **_hosting(oracles, allowance, on_zero_mass, share_labels, private),
         }
         return self._http.call(DistributionView, "POST", "/v1/distributions", body=body, key=new_key())
 
@@ -72,6 +75,7 @@ class CatalogCalls:
         allowance: int | None = None,
         on_zero_mass: OnZeroMass | None = None,
         share_labels: bool | None = None,
+        private: bool = False,
         **reading: object,
     ) -> DistributionView:
         """Host the distribution in a file: a table of weights or a DIMACS formula, gzipped or not.
@@ -83,6 +87,7 @@ class CatalogCalls:
             allowance: The most queries that one user may ask over all their sessions.
             on_zero_mass: "fail" or "uniform", as for `create_distribution`.
             share_labels: Whether other users may see the labels, or the formula's variable names.
+            private: Hide it from everyone but you and the admin.
             **reading: How to read a table, such as `column="count"`.
 
         Returns:
@@ -92,7 +97,7 @@ class CatalogCalls:
             InvalidFile: The file cannot be read as a distribution.
             NameTaken: A distribution has, or once had, this name.
         """
-        params = {**_hosting(oracles, allowance, on_zero_mass, share_labels), **reading}
+        params = {**_hosting(oracles, allowance, on_zero_mass, share_labels, private), **reading}
         if not isinstance(file, bytes) and has_formula_suffix(file):
             params["formula"] = True
         return self._http.call(
@@ -119,6 +124,22 @@ class CatalogCalls:
             name: The distribution's name. The admin may give any.
         """
         return self._http.call(Truth, "GET", f"{_path(name)}/truth")
+
+    def set_private(self, name: str, private: bool = True) -> DistributionView:
+        """Hide a distribution that you own from everyone but the admin, or list it for them again.
+
+        While it is private, other users' sessions on it take no queries. They keep their logs.
+
+        Args:
+            name: The distribution's name.
+            private: False lists it for everyone.
+
+        Raises:
+            NameTaken: It cannot be listed, because someone else has listed one of the same name.
+        """
+        return self._http.call(
+            DistributionView, "PATCH", _path(name), body={"private": private}, repeatable=True
+        )
 
     def archive(self, name: str) -> None:
         """Take a distribution that you own out of the catalog, so that no new session can use it.
@@ -203,6 +224,9 @@ def _hosting(
     allowance: int | None,
     on_zero_mass: OnZeroMass | None,
     share: bool | None,
+    private: bool,
 ) -> dict[str, Any]:
     kinds = None if oracles is None else list(as_kinds(oracles))
-    return {"oracles": kinds, "allowance": allowance, "on_zero_mass": on_zero_mass, "share_labels": share}
+    options = {"oracles": kinds, "allowance": allowance, "on_zero_mass": on_zero_mass, "share_labels": share}
+    # An older server refuses a field that it does not know.
+    return options | {"private": private or None}

@@ -13,6 +13,8 @@ from condlab.protocol.domains import WithOracles
 Name = Annotated[str, Field(pattern=NAME_PATTERN, max_length=100, examples=["loaded-die"])]
 Kinds = Annotated[list[Kind], Field(min_length=1, max_length=8, fail_fast=True)]
 
+_PRIVATE = "Whether only its owner and the admin can see or query it. To anyone else it does not exist."
+
 
 class HostingOptions(Body):
     """What other users may do with a hosted distribution."""
@@ -25,6 +27,14 @@ class HostingOptions(Body):
     share_labels: bool = Field(
         False, description="Whether users other than the owner see the labels, or a formula's variable names."
     )
+    private: bool = Field(False, description=_PRIVATE)
+
+
+class DistributionChanges(Body):
+    """What can change about a hosted distribution."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [{"private": True}]})
+    private: bool = Field(description=_PRIVATE)
 
 
 class NewDistribution(HostingOptions):
@@ -76,6 +86,7 @@ class DistributionView(WithOracles, _Named):
     allowance: int | None = Field(description="The most queries for one user over all their sessions.")
     on_zero_mass: OnZeroMass
     mine: bool = Field(description="Whether the caller may read its truth.")
+    private: bool = Field(False, description=_PRIVATE)
     created_at: datetime
     reading: ReadingView | None = Field(None, description="Only in the reply to the upload of its file.")
     formula: FormulaView | None = Field(None, description="In place of `reading`, for a DIMACS file.")

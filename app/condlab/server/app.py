@@ -18,7 +18,7 @@ from condlab.server.jobs import routes as jobs
 from condlab.server.jobs.queue import Queue
 from condlab.server.process.memory import tune_garbage_collector
 from condlab.server.services import Services
-from condlab.server.sessions import query_routes
+from condlab.server.sessions import privacy, query_routes
 from condlab.server.sessions import routes as sessions
 from condlab.server.settings import Settings
 from condlab.server.status import routes as status
@@ -34,7 +34,7 @@ Create a distribution, open a session with a budget, and query it. Points run fr
 Distributions on sequences, such as a formula's solutions, have SAMP, PREFIX and SUBCUBE oracles."""
 
 # Routes are tried in order, so the hot ones come first.
-_FEATURES = (query_routes, sessions, challenges, jobs, studies, catalog, users, status)
+_FEATURES = (query_routes, sessions, challenges, jobs, studies, catalog, privacy, users, status)
 
 
 def create_app(settings: Settings | None = None) -> FastAPI:

@@ -4,30 +4,28 @@ from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
-from sqlalchemy import Connection, Row, select, update
+from sqlalchemy import ColumnElement, Connection, Row, Select, exists, or_, select, true, update
 from sqlalchemy.exc import IntegrityError
 
 from condlab import limits
 from condlab.distributions import Distribution
 from condlab.distributions.sequences import SequenceDistribution
-from condlab.errors import Forbidden, LimitExceeded, NameTaken, NotFound
+from condlab.errors import Conflict, Forbidden, LimitExceeded, NameTaken, NotFound
 from condlab.protocol.catalog import DistributionPage, DistributionView, HostingOptions, Truth
 from condlab.server.caller import Caller
-from condlab.server.catalog.schema import distributions
+from condlab.server.catalog.schema import NAME, distributions
 from condlab.server.catalog.store import Packed, insert_distribution
 from condlab.server.database.columns import now
 from condlab.server.database.connections import Database, page
 
-_LISTED = select(distributions).where(
-    distributions.c.name.is_not(None), distributions.c.archived_at.is_(None)
-)
+_d = distributions.c
 
 
-def require_free_name(db: Database, name: str) -> None:
-    """Refuse a name that is taken, before a large file is read. The unique index catches any race."""
-    with db.read() as connection:
-        if connection.scalar(select(distributions.c.id).filter_by(name=name)) is not None:
-            raise _taken(name)
+def require_free_name(connection: Connection, caller: Caller, name: str) -> None:
+    """Refuse a name that `caller` sees is taken, before a large file is read. Indexes catch any race."""
+    taken = (_d.name == name) | ((_d.private_name == name) & (_d.owner_id == caller.id))
+    if connection.scalar(select(_d.id).where(taken).limit(1)) is not None:
+        raise _taken(name)
 
 
 def publish(
@@ -36,25 +34,49 @@ def publish(
     packed = Packed.of(distribution)
     try:
         with db.write() as connection:
-            insert_distribution(connection, caller.id, name, packed, options)
-            return view(find(connection, caller, name), caller)
+            stored = insert_distribution(connection, caller.id, name, packed, options)
+            return view(connection.execute(select(distributions).filter_by(id=stored)).one(), caller)
     except IntegrityError:
         raise _taken(name) from None
 
 
-def find(connection: Connection, caller: Caller, name: str) -> Row[Any]:
-    """Look a distribution up by name.
+def visible(caller: Caller, *, archived: bool = False) -> Select[Any]:
+    """The distributions that `caller` can name. `archived` includes those that were taken out.
+
+    A name means the caller's own private distribution, or else the one that is not private. Failing both, for
+    the admin alone, it means another user's private one.
+    """
+    other = distributions.alias()
+
+    def exists_other(*conditions: ColumnElement[bool]) -> ColumnElement[bool]:
+        return exists().where(*conditions, true() if archived else other.c.archived_at.is_(None))
+
+    no_own = ~exists_other(other.c.private_name == NAME, other.c.owner_id == caller.id)
+    meant = [_d.private_name.is_not(None) & (_d.owner_id == caller.id), _d.name.is_not(None) & no_own]
+    if caller.role == "admin":
+        meant.append(_d.private_name.is_not(None) & no_own & ~exists_other(other.c.name == _d.private_name))
+    query = select(distributions).where(or_(*meant))
+    return query if archived else query.where(_d.archived_at.is_(None))
+
+
+def find(
+    connection: Connection, caller: Caller, name: str, *, archived: bool = False, lock: bool = False
+) -> Row[Any]:
+    """Look a distribution up by name. With `lock`, it cannot be made private until the transaction ends.
 
     Players get `NotFound`, because one who joined a challenge twice would have two query allowances.
     """
-    row = connection.execute(_LISTED.filter_by(name=name)).first()
-    if row is None or caller.role == "player":
+    query = visible(caller, archived=archived).where((_d.name == name) | (_d.private_name == name))
+    rows = connection.execute(query.with_for_update(read=True, of=distributions) if lock else query).all()
+    if not rows or caller.role == "player":
         raise NotFound("There is no distribution of that name. List the catalog for the names.")
-    return row
+    if len(rows) > 1:
+        raise Conflict("Several users have a private distribution of that name. Use a token of its owner.")
+    return rows[0]
 
 
-def find_owned(connection: Connection, caller: Caller, name: str) -> Row[Any]:
-    row = find(connection, caller, name)
+def find_owned(connection: Connection, caller: Caller, name: str, *, archived: bool = False) -> Row[Any]:
+    row = find(connection, caller, name, archived=archived)
     if not caller.owns(row.owner_id):
         raise Forbidden(
             "Only the distribution's owner and the admin may do this. Open a session to query it."
@@ -62,18 +84,35 @@ def find_owned(connection: Connection, caller: Caller, name: str) -> Row[Any]:
     return row
 
 
+def set_private(connection: Connection, caller: Caller, name: str, *, private: bool) -> Row[Any]:
+    """The distribution, made private or not. An archived one may be too, since its sessions go on."""
+    try:
+        row = find_owned(connection, caller, name)
+    except (NotFound, Forbidden):
+        row = find_owned(connection, caller, name, archived=True)
+    names = {"name": None if private else name, "private_name": name if private else None}
+    try:
+        return connection.execute(
+            update(distributions).filter_by(id=row.id).values(names).returning(distributions)
+        ).one()
+    except IntegrityError:
+        raise NameTaken(
+            f"Another distribution has the name {name!r}. Host this one again under a new name.", field="name"
+        ) from None
+
+
 def view(row: Row[Any], caller: Caller) -> DistributionView:
-    return DistributionView(**row._mapping, mine=caller.owns(row.owner_id))
+    named = {"name": row.name or row.private_name, "private": row.private_name is not None}
+    return DistributionView(**{**row._mapping, **named}, mine=caller.owns(row.owner_id))
 
 
 def listing(connection: Connection, caller: Caller, after: str | None, limit: int) -> DistributionPage:
     if caller.role == "player":
         return DistributionPage(distributions=[], next=None)
-    query = _LISTED.order_by(distributions.c.name).limit(limit + 1)
-    if after:
-        query = query.where(distributions.c.name > after)
-    rows, last = page(connection.execute(query).all(), limit, "name")
-    return DistributionPage(distributions=[view(row, caller) for row in rows], next=last)
+    query = visible(caller).order_by(NAME).limit(limit + 1)
+    found = connection.execute(query.where(after < NAME) if after else query)
+    views, last = page([view(row, caller) for row in found], limit, "name")
+    return DistributionPage(distributions=list(views), next=last)
 
 
 def truth(distribution: Distribution) -> Truth:

@@ -59,7 +59,8 @@ async def uploaded_distribution(
 @body_limit(limits.MAX_SPEC_BYTES)
 def create_distribution(db: TheDatabase, caller: Instructor, body: NewDistribution) -> DistributionView:
     """Host a distribution that is given by a spec, such as a family or a list of weights."""
-    logic.require_free_name(db, body.name)
+    with db.read() as connection:
+        logic.require_free_name(connection, caller, body.name)
     return logic.publish(db, caller, body.name, build(body.spec), body)
 
 
@@ -77,7 +78,8 @@ def upload_distribution(
     The body is the file, and the options go in the address. A formula is recognised by its header, or by
     `?formula=true`. The reply's `reading` or `formula` says how the file was read.
     """
-    logic.require_free_name(db, name)
+    with db.read() as connection:
+        logic.require_free_name(connection, caller, name)
     found, account = upload.read(cache)
     return logic.publish(db, caller, name, found, upload.options).model_copy(update=account)
 
@@ -86,7 +88,7 @@ def upload_distribution(
 def list_distributions(
     db: TheDatabase, caller: Anyone, after: After = None, limit: Limit = 1000
 ) -> DistributionPage:
-    """List the hosted distributions, in order of name."""
+    """List the hosted distributions, in order of name. Other users' private ones are left out."""
     with db.read() as connection:
         return logic.listing(connection, caller, after, limit)
 

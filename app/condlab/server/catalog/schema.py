@@ -1,4 +1,16 @@
-from sqlalchemy import JSON, BigInteger, Boolean, Column, ForeignKey, Integer, LargeBinary, String, Table
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    Boolean,
+    Column,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    String,
+    Table,
+    func,
+)
 
 from condlab.server.database.columns import Id, Instant, metadata
 
@@ -6,7 +18,7 @@ distributions = Table(
     "distributions",
     metadata,
     Column("id", Id, primary_key=True),
-    # One with no name, such as a challenge's instance, cannot be listed, looked up or opened.
+    # One with neither this nor a `private_name`, such as a challenge's instance, cannot be looked up.
     Column("name", String(100), unique=True),
     Column("owner_id", Id, ForeignKey("users.id"), nullable=False),
     # A distribution on sequences has size 0, and a length and an alphabet.
@@ -20,7 +32,12 @@ distributions = Table(
     Column("share_labels", Boolean, nullable=False),
     Column("created_at", Instant, nullable=False),
     Column("archived_at", Instant),
+    # In place of `name`. It is unique only among its owner's, or a refused name would show that it exists.
+    Column("private_name", String(100)),
+    Index(None, "private_name", "owner_id", unique=True),
 )
+NAME = func.coalesce(distributions.c.name, distributions.c.private_name)
+"""What a distribution is called, whether it is private or not."""
 
 # A packed distribution, in pieces: drivers copy a value several times, and it may be hundreds of MB.
 distribution_chunks = Table(

@@ -43,7 +43,7 @@ def insert_distribution(
     """Store a distribution and return its id. With no name it stays out of the catalog."""
     row = {
         "id": new_id(),
-        "name": name,
+        "private_name" if options.private else "name": name,
         "owner_id": owner_id,
         **domain_fields(packed.domain),
         "oracles": as_kinds(options.oracles or kinds_of(packed.domain), packed.domain),

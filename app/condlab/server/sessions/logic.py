@@ -14,7 +14,7 @@ from condlab.oracles.kinds import Kind, as_kinds, require_kind
 from condlab.protocol.sessions import NewSession, SessionPage, SessionView
 from condlab.server.caller import Caller
 from condlab.server.catalog import logic as catalog
-from condlab.server.catalog.schema import distributions
+from condlab.server.catalog.schema import NAME, distributions
 from condlab.server.catalog.store import fingerprint
 from condlab.server.database.columns import new_id, now
 from condlab.server.database.connections import Database, page
@@ -28,7 +28,7 @@ _ITS_ALLOWANCE = and_(
 )
 _VIEWS = select(
     sessions,
-    distributions.c.name.label("distribution"),
+    NAME.label("distribution"),
     distributions.c.size,
     distributions.c.length,
     distributions.c.alphabet,
@@ -39,7 +39,7 @@ _VIEWS = select(
 
 def open_session(db: Database, caller: Caller, wanted: NewSession, quota: int) -> SessionView:
     with db.write() as connection:
-        hosted = catalog.find(connection, caller, wanted.distribution)
+        hosted = catalog.find(connection, caller, wanted.distribution, lock=True)
         oracles = as_kinds(wanted.oracles or hosted.oracles, catalog.view(hosted, caller).domain)
         for kind in oracles:
             require_kind(hosted.oracles, kind)

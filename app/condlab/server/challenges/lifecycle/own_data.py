@@ -18,7 +18,7 @@ from condlab.protocol.catalog import HostingOptions
 from condlab.protocol.challenges.rounds import RoundPlan
 from condlab.server.caller import Caller
 from condlab.server.catalog import logic as catalog
-from condlab.server.catalog.schema import distribution_chunks, distributions
+from condlab.server.catalog.schema import NAME, distribution_chunks, distributions
 from condlab.server.catalog.store import Packed, insert_distribution
 from condlab.server.challenges.game.instances import StoredCopy, StoredPlan, divide
 from condlab.server.challenges.game.kinds import kind_of
@@ -41,12 +41,10 @@ def stored_plans(connection: Connection, caller: Caller, plans: Sequence[RoundPl
 
 def usable(connection: Connection, caller: Caller) -> dict[str, int]:
     """The size of each hosted distribution that `caller` may put in a round, by name."""
-    column = distributions.c
-    query = select(column.name, column.size).where(column.name.is_not(None), column.archived_at.is_(None))
-    query = query.where(column.length.is_(None))
+    query = catalog.visible(caller).where(distributions.c.length.is_(None))
     if caller.role != "admin":
-        query = query.where(column.owner_id == caller.id)
-    return {row.name: row.size for row in connection.execute(query.order_by(column.name))}
+        query = query.where(distributions.c.owner_id == caller.id)
+    return {row.name or row.private_name: row.size for row in connection.execute(query.order_by(NAME))}
 
 
 class _Copier:
