@@ -6,6 +6,7 @@ import os
 import ssl
 import subprocess
 import time
+from types import SimpleNamespace
 
 import httpx
 import numpy as np
@@ -18,7 +19,7 @@ from condlab.errors import BodyTooLarge, Unauthorized
 from tests.support.browser import PHONE
 from tests.support.jobs import submit_quick
 from tests.support.nginx import Nginx, has_ipv6, nginx_path
-from tests.support.servers import CONDLAB, Server, clean_environment, unique
+from tests.support.servers import CONDLAB, Server, clean_environment, free_port, unique
 
 ROUND = {"kind": "verdict", "size": 10**12, "oracles": ["pcond"], "budget": 60, "family": "paired"}
 
@@ -100,6 +101,21 @@ def test_a_game_in_the_browser(person, server, nginx, lab, token):
     expect(teacher.page.locator("h1")).to_have_text("Next week")
     teacher.follow("Sign out", "button")
     assert (teacher.page.url, len(teacher.context.cookies())) == (f"{server.url}/", 1)
+
+
+def test_no_log_holds_a_personal_link_while_condlab_is_down(nginx, browser, tmp_path):
+    code, down = "K7QM-2XWD-9RTB-4HNC", SimpleNamespace(port=free_port())
+    with Nginx(tmp_path).in_front_of(down) as alone, browser.new_context(ignore_https_errors=True) as context:
+        page = context.new_page()
+        for start in (alone.url, f"http://127.0.0.1:{alone.plain_port}/lab"):
+            assert page.goto(f"{start}/join/{code}").status == 502
+        # As a browser with a window does by itself.
+        page.evaluate("fetch('/favicon.ico').then((reply) => reply.status)")
+        assert page.goto(f"{alone.url}/healthz").status == 502
+    errors, accesses = alone.log.read_text(), (tmp_path / "access.log").read_text()
+    assert "Connection refused" in errors
+    assert "favicon.ico" in accesses
+    assert code not in errors + accesses
 
 
 def test_the_reference_calls_the_api(person, server):
