@@ -111,10 +111,38 @@ def test_moodle_gets_only_identifiers_that_everyone_has(teach_once):
 @pytest.mark.parametrize("form", ["full", "canvas", "moodle"])
 def test_users_text_stays_text_in_every_sheet(teach_once, form):
     teacher = teach_once(title="=TITLE()")
-    seated(teacher, "Student,ID,SIS User ID,SIS Login ID,Section\n=1+1,+4,-S,=a,@x\n")
+    seated(teacher, "Student,ID,SIS User ID,SIS Login ID,Section\n=1+1,+4,S,=a,@x\n")
     cells = [cell for row in sheet(teacher, format=form) for cell in row]
     assert "'=1+1" in cells
     assert not [cell for cell in cells if cell.startswith(("=", "+", "-", "@")) and cell != "-"]
+
+
+@pytest.mark.parametrize(
+    ("title", "heading"), [("Quiz (2)", "Quiz [2]"), ("Quiz (2) resit", "Quiz (2) resit")]
+)
+def test_canvas_takes_no_title_for_an_assignments_id(teach_once, title, heading):
+    teacher = teach_once(title=title)
+    seated(teacher, CANVAS)
+    assert sheet(teacher, format="canvas")[0][-1] == heading
+
+
+def test_a_login_with_a_sign_gives_way_to_another_id(teach_once):
+    teacher = teach_once()
+    seated(teacher, "name,id,username\nAnn,7,-ann\nBo,8,bo\n")
+    assert sheet(teacher, format="moodle")[:2] == [["ID number", "Full name", "Week 1"], ["7", "Ann", "-"]]
+    assert [row[2:4] for row in sheet(teacher, format="canvas")[2:]] == [["7", ""], ["8", "bo"]]
+
+
+@pytest.mark.parametrize("form", ["canvas", "moodle"])
+def test_a_login_with_a_sign_is_written_exactly_if_asked_and_a_formula_never(teach_once, form):
+    teacher = teach_once()
+    seated(teacher, "name,username\nAnn,-ann\nBo,+4917\nCy,cy\n")
+    detail = refused(teacher.send("GET", "/results.csv", params={"format": form}), 409)["detail"]
+    assert all(words in detail for words in ("Ann", "Bo", "exact_ids"))
+    assert {"-ann", "+4917", "cy"} <= {c for row in sheet(teacher, format=form, exact_ids=True) for c in row}
+    seated(teacher, "name,username\nDi,+SUM(A1)\n")
+    reply = teacher.send("GET", "/results.csv", params={"format": form, "exact_ids": True})
+    assert "Di" in refused(reply, 409)["detail"]
 
 
 def test_a_merged_student_plays_on_and_is_marked_in_their_own_seat(teach):

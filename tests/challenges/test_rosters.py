@@ -1,7 +1,8 @@
 import pytest
 
+from condlab.server.challenges.store import lookup
 from tests.support.api import refused
-from tests.support.class_lists import CANVAS, NAMESAKES
+from tests.support.class_lists import CANVAS, NAMESAKES, TUTORIALS
 from tests.support.classroom import ok
 
 
@@ -37,8 +38,9 @@ def test_typing_a_listed_name_points_to_its_seat_and_does_not_open_it(teach, typ
 
 
 def names(changes):
+    lists = {key: changes[key] for key in ("added", "kept", "dropped", "staying", "left_out")}
     return {
-        key: [each.get("name") or each["text"] for each in found] for key, found in changes.items() if found
+        key: [each.get("name") or each["text"] for each in found] for key, found in lists.items() if found
     }
 
 
@@ -61,6 +63,44 @@ def test_a_preview_changes_nothing_and_tells_what_the_upload_then_does(teach):
     teacher.admit("Eve")
     refused(teacher.send("POST", "/roster/preview", content="name\nEve\n"), 409, "name_taken")
     refused(teacher.admit().send("POST", "/roster/preview", content=file), 403)
+
+
+def test_a_preview_does_not_wait_for_the_challenges_lock(teach, any_server):
+    teacher = teach()
+    with any_server.database() as db, db.write() as connection:
+        lookup.load(connection, teacher.created["id"], lock=True)
+        assert len(ok(teacher.send("POST", "/roster/preview", content=TUTORIALS))["added"]) == 5
+
+
+def test_tutorial_groups_share_no_mark_unless_the_teacher_picks_their_column(teach):
+    teacher = teach()
+    alone = ok(upload(teacher, TUTORIALS))
+    assert (alone["changes"]["teams"], alone["changes"]["group_column"]) == ([], "Groups")
+    student = teacher.admit(code=alone["players"][0]["code"])
+    sizes = ok(upload(teacher, TUTORIALS, teams="Groups"))["changes"]["teams"]
+    assert sizes == [{"name": "Tutorial A", "size": 3}, {"name": "Tutorial B", "size": 2}]
+    assert [name for name, *_ in teacher.board()] == ["Tutorial A"]
+    assert ok(upload(teacher, TUTORIALS))["changes"]["teams"] == sizes
+    known_code = student.get("/me")["player"]["team"]["code"]
+
+    assert ok(upload(teacher, TUTORIALS, teams="none"))["changes"]["teams"] == []
+    assert [name for name, *_ in teacher.board()] == ["Kim No0"]
+    assert known_code not in [team["code"] for team in teacher.get("/teams")["teams"]]
+    ok(student.guess(teacher.truth(student), confidence=1), 201)
+    assert [each["percent"] for each in teacher.get("/players")["players"]] == [100, None, None, None, None]
+    assert "Line 2: Kim No0 has started" in refused(upload(teacher, TUTORIALS, teams="Groups"), 409)["detail"]
+
+
+def test_a_name_that_a_file_frees_can_be_taken_further_down(teach):
+    teacher = teach()
+    *_, gone = ok(upload(teacher, "name,id\nRed,1\nBo,2\nCy,3\n"))["players"]
+    players = ok(upload(teacher, "name,id,team\nCy,1,\nAl,2,Red\nBo,4,Red\n"))["players"]
+    assert [(each["nickname"], each["team"]) for each in players] == [
+        ("Cy", None),
+        ("Al", "Red"),
+        ("Bo", "Red"),
+    ]
+    refused(teacher.try_join(code=gone["code"]), 404)
 
 
 def test_adding_drops_nobody_and_keeps_what_the_file_does_not_say(teach):

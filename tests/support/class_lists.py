@@ -19,3 +19,6 @@ Ida,Marsh,7001,ida@example.org,Grün
 Teo,Novak,,teo@example.org,Grün
 """
 NAMESAKES = "name,email,id\nKim Park,kp1@example.org,7\nKim Park,kp2@example.org,8\n"
+TUTORIALS = '"First name","Last name","Email address",Groups\n' + "".join(
+    f'Kim,No{k},k{k}@example.org,"Tutorial {group}"\n' for k, group in enumerate("AAABB")
+)

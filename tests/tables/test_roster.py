@@ -62,7 +62,7 @@ def test_names_are_found(text, options, names):
 
 
 def test_a_workbook_gives_ids_as_typed_and_one_spelling_for_a_team():
-    book = workbook([["Student ID", "Name", "Group"], [1001, "Ann", "Red"], [], ["007", "Bo", "RED"]])
+    book = workbook([["Student ID", "Name", "Team"], [1001, "Ann", "Red"], [], ["007", "Bo", "RED"]])
     assert read_roster(book) == [
         RosterEntry("Ann", team="Red", id="1001", line=2),
         RosterEntry("Bo", team="Red", id="007", line=4),
@@ -128,8 +128,39 @@ def test_only_rows_that_are_no_students_are_left_out(text, names, left_out):
     assert ([entry.name for entry in roster], [row.text for row in roster.left_out]) == (names, left_out)
 
 
-def test_a_german_moodle_export_gives_teams():
-    assert [(each.name, each.id, each.team) for each in read_roster(MOODLE.encode())] == [
+@pytest.mark.parametrize(
+    ("text", "teams", "found", "used", "groups"),
+    [
+        ("name,Groups\nAnn,A\n", None, None, None, "Groups"),
+        ("Pupil,Group\nAnn,A\n", None, None, None, "Group"),
+        (f"name,Groups\nAnn,{'A' * 300}\n", None, None, None, "Groups"),
+        ("name,Groups,Team\nAnn,A,Red\n", None, "Red", "Team", None),
+        ("name,Groups,Team\nAnn,A,Red\n", "groups", "A", "Groups", None),
+        ("name,Groups,Team\nAnn,A,Red\n", "none", None, None, None),
+        ("Pupil,Lab bench\nAnn,4\n", "Lab bench", "4", "Lab bench", None),
+        ("Ann,Red\nBo,Red\n", 2, "Red", "2", None),
+    ],
+)
+def test_teams_come_from_a_column_named_for_them_or_the_one_picked(text, teams, found, used, groups):
+    roster = read_roster(text.encode(), teams=teams)
+    assert (roster[0].name, roster[0].team) == ("Ann", found)
+    assert (roster.team_columns.used, roster.team_columns.groups) == (used, groups)
+
+
+@pytest.mark.parametrize(("teams", "cause"), [("Gruppe", "no column 'Gruppe'"), ("name", "students' names")])
+def test_a_wrong_column_of_teams_is_refused(teams, cause):
+    with pytest.raises(InvalidFile, match=cause):
+        read_roster(b"name,Groups\nAnn,A\n", teams=teams)
+
+
+def test_an_id_loses_the_apostrophe_that_an_export_gave_it():
+    first, second = read_roster(b"name,username\nAnn,'-ann\nBo,'t.bo\n")
+    assert (first.platform_ids["login"], second.platform_ids["login"]) == ("-ann", "'t.bo")
+
+
+def test_a_german_moodle_export_gives_teams_if_asked():
+    assert read_roster(MOODLE.encode()).team_columns.choices == ("Gruppen",)
+    assert [(each.name, each.id, each.team) for each in read_roster(MOODLE.encode(), teams="Gruppen")] == [
         ("Ida Marsh", "7001", "Grün"),
         ("Teo Novak", None, "Grün"),
     ]
@@ -142,7 +173,9 @@ def test_the_shared_class_lists_give_their_stated_results():
     assert [each.name for each in found["classroom-points"]] == ["Ana Reyes", "Ben Okoro"]
     assert [each.name for each in found["canvas-test-student"]] == ["Reyes, Ana"]
     assert found["canvas-test-student"].left_out[-1].text == "Student, Test"
-    assert [each.team for each in found["moodle-german-groups"]] == ["Rot", "Rot"]
+    assert [each.team for each in found["moodle-german-groups"]] == [None, None]
+    tutorials = read_roster((INPUTS.parent / "tutorial-groups.csv").read_bytes())
+    assert [each.team for each in tutorials] == [None] * 12
     assert [each.id for each in found["namesakes"]] == ["101", "102"]
 
 

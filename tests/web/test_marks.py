@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from tests.support.browser import PHONE
-from tests.support.class_lists import CANVAS
+from tests.support.class_lists import CANVAS, TUTORIALS
 
 
 def choose(teacher, text):
@@ -44,6 +44,36 @@ def test_a_teacher_previews_a_list_merges_a_student_and_downloads_their_mark(per
     with teacher.page.expect_download() as download:
         teacher.press("Marks for Canvas")
     assert '"Marsh, Ida",41,S7,ida@example.org,Prob A,0.0' in download.value.path().read_text()
+
+
+def test_the_preview_offers_groups_as_teams_and_shows_their_sizes(person, token, lab):
+    challenge = lab.create_challenge("Quiz", "first-lecture")
+    teacher = person().sign_in(token)
+    teacher.page.goto(f"/challenges/{challenge.id}/players")
+    preview, teams = teacher.page.locator("#roster-preview"), teacher.page.locator('[name="teams"]')
+    choose(teacher, "name,Bench\nAnn,4\n")
+    teams.select_option("Bench")
+    expect(preview).to_contain_text("1 team, each with one mark")
+    choose(teacher, TUTORIALS)
+    expect(preview).to_contain_text("Everyone plays alone, and gets their own mark. The column “Groups”")
+    teams.select_option("Groups")
+    sizes = preview.locator("details").last.locator("li")
+    expect(sizes).to_have_text(["Tutorial A 3 students", "Tutorial B 2 students"])
+    teacher.press("Upload")
+    expect(teacher.page.locator("#teams summary")).to_have_count(2)
+    assert [each.team[-1] for each in challenge.players()] == list("AAABB")
+
+
+def test_the_page_warns_of_a_login_with_a_sign_and_offers_it_exactly(person, token, lab):
+    challenge = lab.create_challenge("Quiz", "first-lecture")
+    challenge.upload_roster(b"name,username\nAnn,-ann\n")
+    teacher = person().sign_in(token)
+    teacher.page.goto(f"/challenges/{challenge.id}/players")
+    expect(teacher.page.locator("#signed-ids")).to_contain_text("Ann")
+    with teacher.page.expect_download() as download:
+        teacher.press("Moodle, with exact ids")
+    assert download.value.path().read_bytes() == challenge.results_csv("moodle", exact_ids=True)
+    assert "\n-ann,Ann," in download.value.path().read_text()
 
 
 def test_the_link_of_a_roster_only_challenge_asks_for_a_personal_code_and_nothing_else(person, lab):

@@ -13,7 +13,7 @@ _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 
 
 class Verbatim(str):
-    """A cell that a file format prescribes, written as it is. Never use it for users' text."""
+    """A cell that a file format prescribes, written as it is. Never use it for a possible formula."""
 
 
 def csv_lines(header: Iterable[str], rows: Iterable[Iterable[object]], *, bom: bool = False) -> Iterator[str]:
@@ -27,12 +27,22 @@ def csv_text(header: Iterable[str], rows: Iterable[Iterable[object]], *, bom: bo
     return "".join(csv_lines(header, rows, bom=bom))
 
 
+def looks_like_formula(text: str) -> bool:
+    """Whether `text` is written with an apostrophe before it, to stay text."""
+    return _FORMULA.match(text) is not None
+
+
+def unescaped(text: str) -> str:
+    """`text` without the apostrophe that an export, ours or Moodle's, put before it to keep it text."""
+    return text[1:] if text.startswith("'") and looks_like_formula(text[1:]) else text
+
+
 def _field(value: object) -> str:
     if value is None:
         return ""
     if isinstance(value, Number | Verbatim):
         return str(value)
     text = value.isoformat() if isinstance(value, date) else str(value)
-    if _FORMULA.match(text):
+    if looks_like_formula(text):
         text = "'" + text
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text

@@ -39,6 +39,7 @@ def roster(
             say(f"{added} added, {kept} kept, {dropped} dropped.", aside=True)
             for each in changes.dropped:
                 say(f"Dropped: {each.name}", aside=True)
+            _show_teams(changes, aside=True)
     elif as_json:
         say_json(challenge.preview_roster(file, mode=mode, **reading))
     else:
@@ -116,11 +117,14 @@ def results(
     format: Annotated[
         ResultsFormat, typer.Option(help="Everything, or the marks for a platform to import.")
     ] = "full",
+    exact_ids: Annotated[
+        bool, typer.Option(help="For a platform: write an id such as -ann, which a spreadsheet misreads.")
+    ] = False,
     url: Url = None,
     token: Token = None,
 ) -> None:
     """Write the results as CSV."""
-    table = find(url, token, which).results_csv(format)
+    table = find(url, token, which).results_csv(format, exact_ids=exact_ids)
     if output is None:
         sys.stdout.buffer.write(table)
     else:
@@ -147,7 +151,18 @@ def _show_changes(changes: RosterChanges) -> None:
     say_table(("change", "name", "nickname", "email", "id", "team"), rows)
     for row in changes.left_out:
         say(f"Line {row.line}, {row.text!r}, is left out: it is {row.reason}.")
+    _show_teams(changes, aside=False)
+    if changes.group_column:
+        say(
+            f"The column {changes.group_column!r} makes no teams. For one mark a group, name it with --teams."
+        )
     say("Nothing has changed yet.")
+
+
+def _show_teams(changes: RosterChanges, *, aside: bool) -> None:
+    if changes.teams:
+        sizes = ", ".join(f"{team.name} ({team.size})" for team in changes.teams)
+        say(f"Teams, each with one mark for all its members: {sizes}.", aside=aside)
 
 
 def _show_players(found: list[PlayerView], as_json: bool) -> None:

@@ -115,7 +115,12 @@ class Challenge:
         self._http.send("DELETE", f"{self._path}/teachers/{segment(user_id)}")
 
     def upload_roster(
-        self, file: str | os.PathLike[str] | bytes, *, mode: RosterMode = "replace", **options: object
+        self,
+        file: str | os.PathLike[str] | bytes,
+        *,
+        mode: RosterMode = "replace",
+        teams: str | int | None = None,
+        **options: object,
     ) -> list[PlayerView]:
         """Upload a class list, which gives each student a personal code and link.
 
@@ -131,26 +136,37 @@ class Challenge:
             file: The path or bytes of a CSV or xlsx file.
             mode: With "replace", listed students who are not in the file are dropped, unless they have
                 joined. With "add", nobody is dropped.
+            teams: The column of teams, by name or number, such as "Groups". A team's members share one mark.
+                By default only a column that is named for teams makes them. With "none", all play alone.
             **options: How to read the file, where that cannot be detected: `column`, `encoding`, `delimiter`,
                 `header`, `skip` and `sheet`.
 
         Returns:
             The file's students, in its order, each with their `code` and `join_url`.
         """
-        reply = self._send_roster(UploadedRoster, "PUT", "/roster", file, mode, options)
+        reply = self._send_roster(UploadedRoster, "PUT", "/roster", file, mode, {**options, "teams": teams})
         self.roster_changes = reply.changes
         for row in reply.changes.left_out:
             _log.warning("Line %d, %r, is left out: it is %s.", row.line, row.text, row.reason)
+        if column := reply.changes.group_column:
+            _log.warning("The column %r made no teams. For one mark a group, set teams to it.", column)
         return reply.players
 
     def preview_roster(
-        self, file: str | os.PathLike[str] | bytes, *, mode: RosterMode = "replace", **options: object
+        self,
+        file: str | os.PathLike[str] | bytes,
+        *,
+        mode: RosterMode = "replace",
+        teams: str | int | None = None,
+        **options: object,
     ) -> RosterChanges:
-        """Show who `upload_roster` would add, keep and drop, without changing anything.
+        """Show who `upload_roster` would add, keep and drop, and the teams' sizes, without changing anything.
 
-        `file`, `mode` and `options` are as for `upload_roster`.
+        `file`, `mode`, `teams` and `options` are as for `upload_roster`.
         """
-        return self._send_roster(RosterChanges, "POST", "/roster/preview", file, mode, options)
+        return self._send_roster(
+            RosterChanges, "POST", "/roster/preview", file, mode, {**options, "teams": teams}
+        )
 
     def players(self) -> list[PlayerView]:
         """List everyone who has joined or is on the roster, with their ids, codes, answers and marks."""
@@ -288,14 +304,17 @@ class Challenge:
         """
         return self._http.call(Reveal, "GET", f"{self._path}/reveal", params={"player": player})
 
-    def results_csv(self, format: ResultsFormat = "full") -> bytes:
+    def results_csv(self, format: ResultsFormat = "full", *, exact_ids: bool = False) -> bytes:
         """Download the results, as the bytes of a CSV file.
 
         Args:
             format: "full" for everyone's scores, marks and answers; "canvas" or "moodle" for the listed
                 students' marks, ready to import there.
+            exact_ids: In a platform's file, write a login or id that starts with + or - as it is. Import such
+                a file without opening it, since a spreadsheet takes that cell for a formula. By default the
+                student is named by another id, and the download is refused if there is none.
         """
-        params = {} if format == "full" else {"format": format}
+        params = {"format": None if format == "full" else format, "exact_ids": exact_ids or None}
         return self._http.send("GET", f"{self._path}/results.csv", params=params).content
 
     def players_csv(self) -> bytes:

@@ -38,6 +38,13 @@ class LeftOutRow(View):
     reason: str = Field(description="What it is instead, such as a platform's test account.")
 
 
+class TeamCount(View):
+    """A team, whose members all get one mark."""
+
+    name: str
+    size: int
+
+
 class RosterChanges(View):
     """What an upload does to the roster."""
 
@@ -48,6 +55,12 @@ class RosterChanges(View):
         [], description="Not in the file, but they have joined or the mode is `add`."
     )
     left_out: list[LeftOutRow] = Field([], description="Rows of the file that are no students.")
+    teams: list[TeamCount] = Field([], description="Every team that has members afterwards.")
+    team_column: str | None = Field(None, description="The column that was read as teams, if any.")
+    group_column: str | None = Field(
+        None, description="A column of groups that made no teams, because `teams` was not set."
+    )
+    team_choices: list[str] = Field([], description="The columns that `teams` could name.")
 
 
 class UploadedRoster(PlayerList):

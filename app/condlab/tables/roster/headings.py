@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from condlab.tables.columns import describe, find_column, key_of, vocabulary
 from condlab.tables.model import Row, Table, refusal, shown
 from condlab.tables.notation import is_number
-from condlab.tables.roster.model import RosterOptions
+from condlab.tables.roster.model import RosterOptions, TeamColumns
 from condlab.tables.roster.other_rows import ADDRESS, PEOPLE, has_address, people
 from condlab.tables.words import clean_text
 
@@ -19,8 +19,11 @@ _HEADINGS = {
     "cognome achternaam",
     "email": "email email-address emails mail student-email e-mail-adresse courriel correo "
     "adresse-de-courriel dirección-de-correo",
-    "team": "team team-name teams group group-name groups gruppe gruppen gruppenname groupe groupes équipe "
-    "grupo grupos equipo gruppo gruppi groep groepen",
+    "team": "team team-name teams team-number team-no team-id project-team équipe équipes equipo equipos "
+    "squadra",
+    # In a course system these are whole tutorials, whose students must not share one mark.
+    "group": "group group-name groups gruppe gruppen gruppenname groupe groupes grupo grupos gruppo gruppi "
+    "groep groepen",
     "id": "student-id student-number id-number id-nummer numéro-d-identification número-de-id sis-user-id id "
     "user-id matrikelnummer username login anmeldename",
     "login": "sis-login-id username login anmeldename nom-d-utilisateur nombre-de-usuario",
@@ -38,6 +41,8 @@ _LIKE_A_TITLE = re.compile(
     re.IGNORECASE,
 )
 _TITLE_ROWS = 5
+_MOST_CHOICES = 50
+_LONGEST_CHOICE = 100
 
 
 def read_header(table: Table, options: RosterOptions) -> list[str]:
@@ -55,7 +60,8 @@ def read_header(table: Table, options: RosterOptions) -> list[str]:
 
 
 def _header_row(table: Table, rows: Sequence[Row], options: RosterOptions) -> Row | None:
-    known = _KNOWN | {key_of(options.column)} if options.column and not options.column.isdecimal() else _KNOWN
+    named = (options.column, None if _wants_no_teams(options) else options.teams)
+    known = _KNOWN | {key_of(name) for name in named if name and not name.isdecimal()}
     top = rows[:1] if options.skip is not None else rows[:20]
     scores = [sum(key_of(text) in known for text in row.filled) for row in top]
     best = scores.index(max(scores))
@@ -118,6 +124,8 @@ def _headed_parts(names: Sequence[str], rows: Sequence[Row]) -> dict[str, int]:
 def find_parts(names: Sequence[str], rows: Sequence[Row], options: RosterOptions) -> dict[str, int]:
     """The position of each part of an entry, from the columns' `names` and some students' `rows`."""
     parts = _headed_parts(names, rows)
+    if options.teams is not None and not _wants_no_teams(options):
+        parts["team"] = find_column(names, options.teams, "teams")
     free = {k: [text for row in rows if (text := row.text(k))] for k in range(len(names))}
     free = {k: texts for k, texts in free.items() if texts and k not in parts.values()}
     for k in [k for k, texts in free.items() if all(map(ADDRESS.fullmatch, texts))]:
@@ -135,4 +143,33 @@ def find_parts(names: Sequence[str], rows: Sequence[Row], options: RosterOptions
                 "column",
             )
         parts["name"] = texts[0]
+    parts.pop("group", None)
+    if _wants_no_teams(options):
+        parts.pop("team", None)
+    elif options.teams is not None and parts["team"] == parts.get("name"):
+        raise refusal("That column holds the students' names. Set teams to another, or to none.", "teams")
     return parts
+
+
+def team_columns(names: Sequence[str], parts: dict[str, int], options: RosterOptions) -> TeamColumns:
+    """Which of the columns `names` gave the teams, and which could have. `parts` is from `find_parts`."""
+
+    def called(k: int) -> str:
+        is_plain = 0 < len(names[k]) <= _LONGEST_CHOICE and names[k].casefold() != "none"
+        return names[k] if is_plain and names.count(names[k]) == 1 else str(k + 1)
+
+    personal = {k for part, k in parts.items() if part not in ("team", "section")}
+    others = [k for k in range(len(names)) if k not in personal]
+    groups = [k for k in others if key_of(names[k]) in _KEYS["group"]]
+    used, chosen = parts.get("team"), options.teams is not None
+    offered = {*others[:_MOST_CHOICES], *groups[:1], used}
+    return TeamColumns(
+        used=None if used is None else called(used),
+        chosen=chosen,
+        groups=called(groups[0]) if groups and used is None and not chosen else None,
+        choices=tuple(called(k) for k in others if k in offered),
+    )
+
+
+def _wants_no_teams(options: RosterOptions) -> bool:
+    return (options.teams or "").strip().casefold() == "none"

@@ -14,6 +14,12 @@ class RosterOptions(TableOptions):
     """How to read a class list."""
 
     column: str | None = Field(None, max_length=200, description="The column of names, by name or number.")
+    teams: str | None = Field(
+        None,
+        max_length=200,
+        description="The column of teams, whose members share one mark, by name or number; none to have "
+        "everyone play alone. By default, only a column that is named for teams.",
+    )
 
 
 @dataclass(frozen=True)
@@ -46,12 +52,32 @@ class LeftOut:
     reason: str
 
 
+@dataclass(frozen=True)
+class TeamColumns:
+    """Where a file's teams came from, and where else they could. Columns are named as `teams` takes them.
+
+    `chosen` says whether the teacher set `teams`. If they did not, `groups` is a column of groups that was
+    passed over.
+    """
+
+    used: str | None = None
+    chosen: bool = False
+    groups: str | None = None
+    choices: tuple[str, ...] = ()
+
+
 class Roster(list[RosterEntry]):
     """The students of a file, in its order. `left_out` has its other rows, for the teacher to check."""
 
-    def __init__(self, entries: Iterable[RosterEntry], left_out: Iterable[LeftOut] = ()) -> None:
+    def __init__(
+        self,
+        entries: Iterable[RosterEntry],
+        left_out: Iterable[LeftOut] = (),
+        team_columns: TeamColumns | None = None,
+    ) -> None:
         super().__init__(entries)
         self.left_out = list(left_out)
+        self.team_columns = team_columns or TeamColumns()
 
 
 EMAIL = "e-mail address"

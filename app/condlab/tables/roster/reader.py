@@ -5,15 +5,17 @@ from dataclasses import replace
 
 from condlab import limits
 from condlab.tables.body import body_blocks
+from condlab.tables.export import unescaped
 from condlab.tables.model import Row, Table, refusal, shown
 from condlab.tables.reader import only_file_errors, open_table
 from condlab.tables.roster import other_rows
-from condlab.tables.roster.headings import find_parts, read_header
+from condlab.tables.roster.headings import find_parts, read_header, team_columns
 from condlab.tables.roster.model import LeftOut, Roster, RosterEntry, RosterOptions, folded, words_of
 from condlab.tables.roster.other_rows import ADDRESS
 from condlab.tables.words import clean_texts
 
 _PLATFORM_IDS = ("canvas_id", "sis_user_id", "login", "section")
+_IDS = ("email", "id", "login", "sis_user_id")
 
 
 def read_roster(data: bytes, **options: object) -> Roster:
@@ -43,7 +45,7 @@ def read_roster(data: bytes, **options: object) -> Roster:
             raise refusal("The roster lists nobody. Put one name on each line.")
         _refuse_repeats(table, entries)
         left_out = sorted(left_out + summaries, key=lambda each: each.line)
-        return Roster(_with_one_spelling_a_team(entries), left_out)
+        return Roster(_with_one_spelling_a_team(entries), left_out, team_columns(names, parts, chosen))
 
 
 def _full_name(cells: dict[str, str]) -> str:
@@ -57,6 +59,7 @@ def _full_name(cells: dict[str, str]) -> str:
 def _read_row(table: Table, row: Row, parts: dict[str, int]) -> RosterEntry | LeftOut:
     texts = clean_texts(table, [row.text(k) for k in parts.values()], [row.line] * len(parts))
     cells = dict(zip(parts, texts, strict=True))
+    cells |= {part: unescaped(cells[part]) for part in _IDS if part in cells}
     name = _full_name(cells)
     if reason := other_rows.why_no_student(row, name) or other_rows.why_test_account(name, cells):
         return LeftOut(row.line, (name or row.filled[0])[: limits.MAX_ROSTER_CELL_CHARS], reason)

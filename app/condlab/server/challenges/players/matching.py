@@ -22,9 +22,10 @@ def match(entries: Sequence[RosterEntry], listed: Sequence[Entrant], mode: Roste
         for k, entry in enumerate(entries):
             if k not in matches and (found := holders.pop(folded(entry.identifiers.get(what, "")), None)):
                 matches[k] = free.pop(found)
-    by_name: dict[str, list[Entrant]] = defaultdict(list)
+    # By name, and then by the kinds of identifier that they have.
+    by_name: dict[str, dict[frozenset[str], list[Entrant]]] = defaultdict(lambda: defaultdict(list))
     for player in free.values():
-        by_name[folded(player.listed_as or "")].append(player)
+        by_name[folded(player.listed_as or "")][frozenset(known[player.id])].append(player)
     # When replacing the roster, the same name with a new e-mail address is taken as a correction.
     # When adding to it, that is a different student.
     correctable = {EMAIL} if mode == "replace" else set()
@@ -34,7 +35,8 @@ def match(entries: Sequence[RosterEntry], listed: Sequence[Entrant], mode: Roste
             continue
         # No identifier matched, so any that both have is one in which they differ.
         deciding = entry.identifiers.keys() - correctable
-        alike = [each for each in by_name[folded(entry.name)] if deciding.isdisjoint(known[each.id])]
+        namesakes = by_name[folded(entry.name)]
+        alike = [each for kinds in namesakes if deciding.isdisjoint(kinds) for each in namesakes[kinds]]
         if len(alike) > 1 or any(each.id in claimed and each.joined_at for each in alike):
             raise Conflict(
                 f"Line {entry.line}: several students are called “{entry.name}”, and it is unclear which "

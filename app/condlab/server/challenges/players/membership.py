@@ -46,16 +46,21 @@ def move(connection: Connection, challenge: Challenge, player: Entrant, team_id:
     if team_id == player.team_id:
         return
     if has_started(connection, player.seat_id):
-        raise Conflict(
-            f"{player.name} has started a round, so their team is fixed. Remove them; they can join anew.",
-            field="team_id",
-        )
+        raise team_is_fixed(player)
     if team_id is not None:
         lookup.find_entrant(connection, challenge, team_id, team=True)
     amend(connection, player.id, team_id=team_id)
     connection.execute(update(users).filter_by(id=player.id).values(team_id=team_id))
     note_arrivals(connection, team_id)
     _after_leaving(connection, player.team_id)
+
+
+def team_is_fixed(player: Entrant) -> Conflict:
+    """The refusal to move a `player` whose seat has started a round."""
+    return Conflict(
+        f"{player.name} has started a round, so their team is fixed. Remove them; they can join anew.",
+        field="team_id",
+    )
 
 
 def change_player(

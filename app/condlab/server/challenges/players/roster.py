@@ -1,62 +1,43 @@
-"""Creating and updating players from a class list, in one transaction, so that a refusal changes nothing."""
+"""Storing a class list, in one transaction, so that a refusal changes nothing.
 
-from collections.abc import Iterable, Sequence
-from itertools import count
-from typing import Any, NamedTuple
+The class waits for that transaction, so the work is done before it, and rows are written many at a time.
+"""
 
-from sqlalchemy import Connection
+from collections.abc import Sequence
+from typing import Any
 
-from condlab import limits
-from condlab.errors import Conflict, InvalidInput, NameTaken
-from condlab.protocol.challenges.marks import LeftOutRow, ListedStudent, RosterChanges, RosterMode
+from sqlalchemy import Connection, Table, bindparam, delete, func, insert, select, update
+
+from condlab.protocol.challenges.marks import RosterMode
+from condlab.server.caller import Caller
 from condlab.server.challenges import codes
 from condlab.server.challenges.lifecycle import session_limits
-from condlab.server.challenges.players import matching, membership
+from condlab.server.challenges.players.seating import Classroom, Listing, Seating
 from condlab.server.challenges.store import lookup
 from condlab.server.challenges.store.model import Challenge, Entrant
-from condlab.tables.roster import Roster, RosterEntry
+from condlab.server.challenges.store.schema import entrants, plays
+from condlab.server.database.connections import Database
+from condlab.server.users.schema import tokens, users
+from condlab.tables.roster import Roster
 
 
-class Seated(NamedTuple):
-    """The players' `ids` in the order of the file, and the `changes` that seating them made."""
+def preview(db: Database, caller: Caller, challenge_id: str, entries: Roster, mode: RosterMode) -> Seating:
+    """What `upload` would do. It only reads."""
+    with db.read() as connection:
+        classroom = _classroom(connection, lookup.taught(connection, caller, challenge_id))
+    return Seating(classroom, entries, mode)
 
-    ids: list[str]
-    changes: RosterChanges
 
-
-def seat(connection: Connection, challenge: Challenge, entries: Roster, mode: RosterMode) -> Seated:
-    """Give each of `entries` a seat in the locked `challenge`.
-
-    Whoever is listed already keeps their seat and code. If `mode` is `replace`, those whom the file leaves
-    out are dropped unless they have joined.
-    """
-    present = lookup.everyone(connection, challenge)
-    listed = [each for each in present if each.listed_as is not None and not each.is_team]
-    matches = matching.match(entries, listed, mode)
-    kept = {player.id for player in matches.values()}
-    missing = [player for player in listed if player.id not in kept]
-    dropped = {player.id: player for player in missing if mode == "replace" and player.joined_at is None}
-    total = sum(not each.is_team for each in present) - len(dropped) + len(entries) - len(matches)
-    limits.require(total, limits.MAX_PLAYERS, "players", "Split the class.", "file")
-    for player in dropped.values():
-        membership.remove(connection, challenge, player)
-    seating = _Seating(connection, challenge, entries, [each for each in present if each.id not in dropped])
-    ids = []
-    for k, entry in enumerate(entries):
-        try:
-            ids.append(seating.seat(entry, matches.get(k)))
-        except (Conflict, InvalidInput) as error:
-            raise _on_line(entry, error) from None
-    session_limits.note_longest_extra(connection, challenge)
-    entrants = dropped | {each.id: each for each in lookup.everyone(connection, challenge)}
-    changes = RosterChanges(
-        added=_students(entrants, (each for each in ids if each not in kept)),
-        kept=_students(entrants, (each for each in ids if each in kept)),
-        dropped=_students(entrants, dropped),
-        staying=_students(entrants, (player.id for player in missing if player.id not in dropped)),
-        left_out=[LeftOutRow(**vars(row)) for row in entries.left_out],
-    )
-    return Seated(ids, changes)
+def upload(db: Database, caller: Caller, challenge_id: str, entries: Roster, mode: RosterMode) -> Seating:
+    """Give each of `entries` a seat in the challenge."""
+    seating = preview(db, caller, challenge_id, entries, mode)
+    fresh_codes = [codes.new_code(codes.LONG) for _ in seating.after]
+    with db.write() as connection:
+        challenge = lookup.taught(connection, caller, challenge_id, lock=True)
+        if (classroom := _classroom(connection, challenge)) != seating.classroom:
+            seating = Seating(classroom, entries, mode)
+        _store(connection, challenge, seating, fresh_codes)
+    return seating
 
 
 def listed_students(connection: Connection, challenge: Challenge) -> list[Entrant]:
@@ -64,92 +45,61 @@ def listed_students(connection: Connection, challenge: Challenge) -> list[Entran
     return [each for each in lookup.everyone(connection, challenge) if each.listed_as and not each.is_team]
 
 
-class _Seating:
-    """Seats the entries of one file in turn, and keeps track of the teams and names that they take."""
-
-    def __init__(
-        self,
-        connection: Connection,
-        challenge: Challenge,
-        entries: Sequence[RosterEntry],
-        present: Sequence[Entrant],
-    ) -> None:
-        self._connection = connection
-        self._challenge = challenge
-        listed = [each for each in present if each.listed_as is not None]
-        # A team that a student founded is never taken for the roster's, whatever it is called.
-        self._teams = {each.name_key: each.id for each in listed if each.is_team}
-        self._students_names = {each.name_key for each in listed if not each.is_team}
-        self._other_names = {each.name_key for each in present} - self._students_names
-        # What a file does not have, such as addresses or teams, stays as it was.
-        self._has = {part for entry in entries for part, value in vars(entry).items() if value}
-
-    def seat(self, entry: RosterEntry, player: Entrant | None) -> str:
-        """Seat `entry`, who is `player` if they are listed already, and return their id."""
-        connection, challenge = self._connection, self._challenge
-        team_id, listing = self._team(entry.team), self._listing(entry, player)
-        if player is None:
-            nickname = self._nickname(entry.name)
-            return membership.add(connection, challenge, nickname, "file", team_id=team_id, **listing).id
-        membership.amend(connection, player.id, **listing)
-        if player.joined_at is None and entry.name != player.listed_as:
-            self._students_names.discard(player.name_key)
-            membership.rename(connection, challenge, player, self._nickname(entry.name), "file")
-        if "team" in self._has:
-            membership.move(connection, challenge, player, team_id)
-        return player.id
-
-    def _listing(self, entry: RosterEntry, player: Entrant | None) -> dict[str, Any]:
-        earlier = player.platform_ids if player and player.platform_ids else {}
-        listing = {"listed_as": entry.name, "platform_ids": earlier | entry.platform_ids or None}
-        optional = (("email", "email", entry.email), ("id", "student_id", entry.id))
-        return listing | {column: value for part, column, value in optional if part in self._has}
-
-    def _nickname(self, name: str) -> str:
-        """A nickname for `name`, with a number such as "(2)" added if a listed student already has it.
-
-        The student's id is not used for this, because the whole class sees nicknames.
-        """
-        nickname, numbers = name, count(2)
-        while (key := codes.name_key(nickname, "file")) in self._students_names or (
-            nickname != name and key in self._other_names
-        ):
-            nickname = f"{name} ({next(numbers)})"
-        self._students_names.add(key)
-        return nickname
-
-    def _team(self, name: str | None) -> str | None:
-        if name is None:
-            return None
-        key = codes.name_key(name, "file")
-        if key not in self._teams:
-            membership.require_room(self._connection, self._challenge, team=True)
-            team = membership.add(
-                self._connection, self._challenge, name, "file", is_team=True, listed_as=name
-            )
-            self._teams[key] = team.id
-        return self._teams[key]
+def _classroom(connection: Connection, challenge: Challenge) -> Classroom:
+    started = select(plays.c.seat_id).filter_by(challenge_id=challenge.id).distinct()
+    return Classroom(lookup.everyone(connection, challenge), set(connection.scalars(started)))
 
 
-def _students(entrants: dict[str, Entrant], ids: Iterable[str]) -> list[ListedStudent]:
-    return [
-        ListedStudent(
-            name=player.listed_as or player.name,
-            nickname=player.name,
-            email=player.email,
-            student_id=player.student_id,
-            team=player.team_id and entrants[player.team_id].name,
+def _store(connection: Connection, challenge: Challenge, seating: Seating, fresh_codes: list[str]) -> None:
+    """Names are unique at every step: they are freed, and then taken, in the order that `seating` did."""
+
+    def code() -> str:
+        return fresh_codes.pop() if fresh_codes else codes.new_code(codes.LONG)
+
+    before = seating.before
+    kept = [(before[each.id], each) for each in seating.students if each.id in before]
+    amended = [vars(new) for old, new in kept if new != Listing.of(old)]
+    moved = [(old, new) for old, new in kept if old.team_id != new.team_id]
+    # Teams come first, since their members refer to them.
+    added = sorted(
+        (each for each in seating.after.values() if each.id not in before), key=lambda each: not each.is_team
+    )
+
+    if gone := [player.id for player in seating.dropped]:
+        removal = {"removed_at": challenge.moment}
+        connection.execute(
+            update(entrants).where(entrants.c.id.in_(gone)), removal | {"name_key": None, "code": None}
         )
-        for player in (entrants[each] for each in ids)
-    ]
+        connection.execute(update(users).where(users.c.id.in_(gone)), removal)
+        connection.execute(delete(tokens).where(tokens.c.user_id.in_(gone)))
+    # A new team may take a name that this frees, so the moves wait until the teams are there.
+    _update(
+        connection, entrants, amended, "name", "name_key", "listed_as", "email", "student_id", "platform_ids"
+    )
+    account = {"role": "player", "created_at": challenge.moment}
+    _insert(connection, users, [{"id": e.id, "name": e.name, "team_id": e.team_id} | account for e in added])
+    _insert(connection, entrants, [vars(e) | {"challenge_id": challenge.id, "code": code()} for e in added])
+    _update(connection, entrants, [vars(new) for _, new in moved], "team_id")
+    accounts = [vars(new) for old, new in kept if (old.name, old.team_id) != (new.name, new.team_id)]
+    _update(connection, users, accounts, "name", "team_id")
+
+    # Whoever leaves a team knows its code.
+    left = {player.team_id for player in [*seating.dropped, *(old for old, _ in moved)]} - {None}
+    _update(connection, entrants, [{"id": team, "code": code()} for team in left], "code")
+    if teams := {each.team_id for old, new in moved if old.joined_at for each in (old, new) if each.team_id}:
+        member = entrants.alias()
+        members = member.c.team_id == entrants.c.id, member.c.removed_at.is_(None)
+        first = select(func.min(member.c.joined_at)).where(*members).scalar_subquery()
+        connection.execute(update(entrants).where(entrants.c.id.in_(teams)).values(joined_at=first))
+    session_limits.note_longest_extra(connection, challenge)
 
 
-def _on_line(entry: RosterEntry, error: Conflict | InvalidInput) -> Conflict | InvalidInput:
-    cause = error.detail.removeprefix("file: ")
-    if isinstance(error, NameTaken):
-        names = f"“{entry.name}”" + (f" or “{entry.team}”" if entry.team else "")
-        cause = (
-            f"Another player or team is already called {names}. Rename or remove them first. If it is the "
-            "same student, rename them, upload again, and merge the two."
-        )
-    return type(error)(f"Line {entry.line}: {cause} Nothing was stored.", field="file")
+def _insert(connection: Connection, table: Table, rows: Sequence[dict[str, Any]]) -> None:
+    if rows:
+        connection.execute(insert(table), rows)
+
+
+def _update(connection: Connection, table: Table, rows: Sequence[dict[str, Any]], *columns: str) -> None:
+    if rows:
+        values = [{"row": row["id"], **{column: row[column] for column in columns}} for row in rows]
+        connection.execute(update(table).where(table.c.id == bindparam("row")), values)

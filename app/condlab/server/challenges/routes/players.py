@@ -80,11 +80,11 @@ def upload_roster(
     The file is stored whole or not at all. Students who are already listed keep their codes.
     """
     entries = _read(services, caller, challenge_id, options, content)
-    with services.db.write() as connection:
-        challenge = lookup.taught(connection, caller, challenge_id, lock=True)
-        ids, changes = roster.seat(connection, challenge, entries, options.mode)
-        views = {view.id: view for view in results.players(connection, challenge, base_url)}
-    return UploadedRoster(players=[views[each] for each in ids], changes=changes)
+    seating = roster.upload(services.db, caller, challenge_id, entries, options.mode)
+    views = {view.id: view for view in list_players(services, caller, base_url, challenge_id).players}
+    # Another teacher may have removed someone since.
+    players = [views[each.id] for each in seating.students if each.id in views]
+    return UploadedRoster(players=players, changes=seating.changes())
 
 
 @router.post("/challenges/{challenge_id}/roster/preview", openapi_extra=_ROSTER_FILE)
@@ -96,15 +96,9 @@ def preview_roster(
     options: Annotated[RosterUpload, Query()],
     content: Annotated[bytes, Depends(uploaded_file)],
 ) -> RosterChanges:
-    """Show who an upload would add, keep and drop, or why it would be refused. Nothing is stored."""
+    """Show the students and teams that an upload would give, or why it would be refused. Nothing is stored."""
     entries = _read(services, caller, challenge_id, options, content)
-    # Run the real upload and roll it back, so that the preview cannot differ from it.
-    with services.db.write() as connection:
-        challenge = lookup.taught(connection, caller, challenge_id, lock=True)
-        with connection.begin_nested() as trial:
-            changes = roster.seat(connection, challenge, entries, options.mode).changes
-            trial.rollback()
-    return changes
+    return roster.preview(services.db, caller, challenge_id, entries, options.mode).changes()
 
 
 @router.get("/challenges/{challenge_id}/players")
@@ -129,7 +123,13 @@ def export_players(
 
 @router.get("/challenges/{challenge_id}/results.csv", **_CSV)
 def export_results(
-    services: TheServices, caller: Instructor, challenge_id: str, format: ResultsFormat = "full"
+    services: TheServices,
+    caller: Instructor,
+    challenge_id: str,
+    format: ResultsFormat = "full",
+    exact_ids: Annotated[
+        bool, Query(description="For a platform: write an id such as `-ann`, which a spreadsheet misreads.")
+    ] = False,
 ) -> Response:
     """Download a CSV row for each player, with their current scores even during a freeze.
 
@@ -138,7 +138,7 @@ def export_results(
     with services.db.read() as connection:
         challenge = lookup.taught(connection, caller, challenge_id)
         name = "results.csv" if format == "full" else f"results-{format}.csv"
-        return _download(sheets.results_csv(connection, challenge, format), name)
+        return _download(sheets.results_csv(connection, challenge, format, exact_ids=exact_ids), name)
 
 
 @router.patch("/challenges/{challenge_id}/players/{player_id}")

@@ -22,13 +22,15 @@ def players_csv(connection: Connection, challenge: Challenge, base_url: str) -> 
     return csv_text(header, ([getattr(view, name) for name in header] for view in views), bom=True)
 
 
-def results_csv(connection: Connection, challenge: Challenge, form: ResultsFormat = "full") -> str:
+def results_csv(
+    connection: Connection, challenge: Challenge, form: ResultsFormat = "full", *, exact_ids: bool = False
+) -> str:
     """The results of `challenge` in full, or as the gradebook of the platform that `form` names."""
     if form == "full":
         return _full(connection, challenge)
     found = results.with_scores(connection, challenge)
     marks = [Mark(player, results.percent(challenge, total)) for player, total in found]
-    return gradebook_csv(form, challenge.title, marks)
+    return gradebook_csv(form, challenge.title, marks, exact_ids=exact_ids)
 
 
 def _full(connection: Connection, challenge: Challenge) -> str:

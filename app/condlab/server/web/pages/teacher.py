@@ -10,7 +10,7 @@ from condlab.server.challenges.players.roster import listed_students
 from condlab.server.challenges.reveal.builder import RevealBuilder
 from condlab.server.challenges.routes.dependencies import BaseUrl, Number
 from condlab.server.challenges.routes.players import list_teams
-from condlab.server.challenges.scores import results
+from condlab.server.challenges.scores import gradebooks, results
 from condlab.server.challenges.store import lookup
 from condlab.server.http.routing import After
 from condlab.server.services import TheServices
@@ -74,10 +74,18 @@ def players_page(
             management.detail(connection, challenge, base_url),
             results.players(connection, challenge, base_url),
         )
+        signed = gradebooks.with_signed_ids(listed_students(connection, challenge))
     teams = list_teams(services, caller, base_url, challenge_id).teams
-    options = fields_of(RosterOptions)
+    # The form offers the file's own columns for `teams`.
+    options = [each for each in fields_of(RosterOptions) if each.name != "teams"]
     return render(
-        request, "teach/players.html", challenge=detail, players=players, teams=teams, options=options
+        request,
+        "teach/players.html",
+        challenge=detail,
+        players=players,
+        teams=teams,
+        options=options,
+        signed=signed,
     )
 
 
