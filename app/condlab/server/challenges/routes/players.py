@@ -96,7 +96,7 @@ def preview_roster(
     options: Annotated[RosterUpload, Query()],
     content: Annotated[bytes, Depends(uploaded_file)],
 ) -> RosterChanges:
-    """Show the students and teams that an upload would give, or why it would be refused. Nothing is stored."""
+    """Show the students and teams that an upload would give, or why it is refused. Nothing is stored."""
     entries = _read(services, caller, challenge_id, options, content)
     return roster.preview(services.db, caller, challenge_id, entries, options.mode).changes()
 
