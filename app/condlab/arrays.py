@@ -62,6 +62,18 @@ def require_fraction(**values: object) -> None:
             raise InvalidInput(f"{field} must lie strictly between 0 and 1, not {value!r}.", field=field)
 
 
+def least(values: Ints) -> int:
+    """The smallest of `values`. On a short array this takes a fifth of the time of `values.min()`."""
+    return values.item(values.argmin())
+
+
+def greatest(values: Ints) -> int:
+    """The largest of `values`. On a short array this takes a fifth of the time of `values.max()`."""
+    return values.item(values.argmax())
+
+
 def exact_sum(values: Ints) -> int:
     """The sum of non-negative values, also where it passes 2^63."""
+    if not values.size or greatest(values) * values.size < 2**63:
+        return int(values.sum())
     return (int((values >> 32).sum()) << 32) + int((values & 0xFFFFFFFF).sum())

@@ -3,4 +3,4 @@
 from benchmarks.suite import main
 
 if __name__ == "__main__":
-    main("benchmarks.speed", ["service", "local", "classroom", "lesson", "imports", "paper"])
+    main("benchmarks.speed", ["service", "local", "audits", "classroom", "lesson", "imports", "paper"])

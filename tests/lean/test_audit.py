@@ -7,7 +7,7 @@ from scipy import stats
 from condlab.testers.lean.audit import audit, waves
 from condlab.testers.lean.cells import Cells
 from condlab.testers.lean.checker import conviction_chance
-from condlab.testers.lean.coins import needed_share, paired, thinned
+from condlab.testers.lean.coins import keep_chances, needed_share, paired, thinned
 from condlab.testers.lean.models import PairModel, SplitModel
 from condlab.testers.lean.planner import plan_audit
 from condlab.testers.lean.schedule import Look, Rung, Schedule
@@ -27,7 +27,7 @@ class LikeCoins:
     def flip(self, coins, flips):
         self.requests.append(flips)
         even, flips = np.ones(len(coins)), self.rng.binomial(flips, self.keep)
-        return thinned(self.rng.binomial(flips, self.chance), flips, even, even, self.rng)
+        return thinned(self.rng.binomial(flips, self.chance), flips, keep_chances(even, even), self.rng)
 
     def witness(self, coin, wins, flips):
         return Witness(f"{wins[0]} of {flips}")
@@ -77,7 +77,7 @@ def test_a_coins_share_of_flips_keeps_as_many_as_the_plan_counts_on(null, skew):
     rng, chance = np.random.default_rng(4), 0.7
     odds = np.array([null]), np.array([1 - null])
     flips = rng.binomial(10**6, needed_share(*odds, skew))
-    seen = thinned(rng.binomial(flips, chance), flips, *odds, rng)
+    seen = thinned(rng.binomial(flips, chance), flips, keep_chances(*odds), rng)
     assert_binomial(int(seen.heads[0]), 10**6, chance * (1 - null) * 2 / (1 + skew))
     assert_binomial(int(seen.tails[0]), 10**6, null * (1 - chance) * 2 / (1 + skew))
 
@@ -98,7 +98,7 @@ def test_thinning_and_pairing_make_null_coins_fair(chance):
     differ = 2 * chance * (1 - chance)
     odds = np.full(len(flips), 7 * chance), np.full(len(flips), 7 * (1 - chance))
     for seen, keep in [
-        (thinned(wins, flips, *odds, rng), differ / max(chance, 1 - chance)),
+        (thinned(wins, flips, keep_chances(*odds), rng), differ / max(chance, 1 - chance)),
         (paired(wins, others, flips, rng), differ),
     ]:
         heads, tails = np.divmod(np.arange(36), 6)

@@ -18,15 +18,21 @@ lab = condlab.Client(sys.argv[2], sys.argv[3])
 """
 
 
-def run_released(program, folder, server, token):
-    """The finished process of `program`, in which `lab` is the released SDK's client of `server`."""
+def extract_release(folder):
+    """Put the release's `app` in `folder`, and say whether this copy of the repository holds it."""
     archive = subprocess.run(
         ["git", "archive", RELEASE, "app"], cwd=Path(__file__).parents[2], capture_output=True
     )
-    if archive.returncode:
+    if not archive.returncode:
+        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+            files.extractall(folder, filter="data")
+    return not archive.returncode
+
+
+def run_released(program, folder, server, token):
+    """The finished process of `program`, in which `lab` is the released SDK's client of `server`."""
+    if not extract_release(folder):
         pytest.skip("this copy of the repository does not hold the release")
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-        files.extractall(folder, filter="data")
     return subprocess.run(
         [sys.executable, "-c", _OPENING + program, folder, server.url, token],
         env=clean_environment(PYTHONPATH=folder / "app"),

@@ -137,7 +137,7 @@ class Distribution(ABC):
         `offsets[k + 1]` form a group, whose weights share one scale. A group's weights are all zero only
         if it truly has no mass.
         """
-        if lo is hi or np.array_equal(lo, hi):
+        if lo is hi or not np.count_nonzero(lo != hi):
             return in_chunks(self._heights, lo)
         return in_chunks(self._weigh, lo, hi)
 

@@ -1,5 +1,7 @@
 """Binomial and multinomial draws from unnormalised weights, which never pick a cell of weight zero."""
 
+import math
+
 import numpy as np
 from numpy.random import Generator
 
@@ -10,13 +12,13 @@ from condlab.sets import PointSet
 _LOOKUPS_PER_BINOMIAL = 3
 # From this many draws, sorting them first and shuffling afterwards beats the cache misses of a search.
 _WORTH_SORTING = 2048
+_LEAST_FLOAT = math.ulp(0)
 
 
 def wins(n: Ints, first: Floats, second: Floats, rng: Generator) -> Ints:
     """How many of n draws go to the first weight. Where both are zero, all do."""
-    total = first + second
     # The smaller share keeps its relative precision, which one minus the larger would lose.
-    share = np.divide(np.minimum(first, second), total, out=np.zeros_like(total), where=total > 0)
+    share = np.minimum(first, second) / np.maximum(first + second, _LEAST_FLOAT)
     rarer = rng.binomial(n, share)
     return np.where(first < second, rarer, n - rarer)
 

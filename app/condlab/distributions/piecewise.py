@@ -120,6 +120,8 @@ class Piecewise(Distribution):
     def _weigh(self, lo: Ints, hi: Ints) -> Floats:
         if self._edges is None:
             return self._tree.sums(lo - 1, hi)
+        if len(self._height) == 1:
+            return self._height * (hi - lo + 1)
         _, _, head, body, tail = self._cut(self._edges, lo, hi)
         return head + body + tail
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from condlab import limits
-from condlab.arrays import Ints, as_ints, exact_sum
+from condlab.arrays import Ints, as_ints, exact_sum, greatest, least
 from condlab.domains import Domain
 from condlab.errors import InvalidInput
 from condlab.oracles.kinds import Kind
@@ -146,16 +146,17 @@ class BatchQuery(Query):
 
     def check_limits(self) -> None:
         limits.require(len(self), limits.MAX_BATCH, "queries in one batch", "Split the batch.", "n")
-        limits.require(int(self.n.max()), limits.MAX_N, "draws in one query", "Split the query.", "n")
+        limits.require(greatest(self.n), limits.MAX_N, "draws in one query", "Split the query.", "n")
 
     def _check_lengths(self, **columns: Sized) -> None:
-        first, rows = next((name, len(column)) for name, column in columns.items())
+        first = next(iter(columns))
+        rows = len(columns[first])
         if not rows:
             raise InvalidInput(f"{first} is empty; a batch needs at least one query.", field=first)
         for name, column in {**columns, "n": self.n}.items():
             if len(column) != rows:
                 raise InvalidInput(f"{name} has {len(column)} entries and {first} has {rows}.", field=name)
-        if self.n.min() < 1:
+        if least(self.n) < 1:
             raise InvalidInput(f"n must be at least 1, not {self.n.min()}.", field="n")
 
 

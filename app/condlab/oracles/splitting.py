@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from condlab import limits
+from condlab.arrays import greatest
 from condlab.oracles.queries import FAILED, Answer, BatchQuery, DrawQuery, Query
 
 
@@ -14,6 +15,8 @@ def answer_in_pieces(query: Query, ask: Callable[[Query], Answer]) -> Answer:
     if isinstance(query, DrawQuery):
         return _draw(query, ask)
     assert isinstance(query, BatchQuery)
+    if query.work_before_row is None and len(query) <= query.rows_per_request:
+        return _batch(query, ask)
     wins = [_batch(part, ask) for part in _rows(query)]
     return Answer(wins[0].values if len(wins) == 1 else np.concatenate([part.values for part in wins]))
 
@@ -56,7 +59,7 @@ def _rows(batch: BatchQuery) -> Iterator[BatchQuery]:
 
 
 def _batch(batch: BatchQuery, ask: Callable[[Query], Answer]) -> Answer:
-    if batch.n.max() <= limits.MAX_N:
+    if greatest(batch.n) <= limits.MAX_N:
         return ask(batch)
     first = np.minimum(batch.n, limits.MAX_N)
     wins, left = ask(replace(batch, n=first)).values.copy(), batch.n - first

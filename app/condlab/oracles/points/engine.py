@@ -94,13 +94,12 @@ def _counts(
 def _batch(law: Distribution, batch: Batch, rng: Generator, uniform: bool) -> Ints:
     first, second = _sides(law, batch)
     empty = first + second == 0
-    if uniform and empty.any():
-        sizes = _side_sizes(batch)
-        first, second = np.where(empty, sizes[0], first), np.where(empty, sizes[1], second)
-    won = wins(batch.n, first, second, rng)
+    if not np.count_nonzero(empty):
+        return wins(batch.n, first, second, rng)
     if not uniform:
-        won[empty] = FAILED
-    return won
+        return np.where(empty, FAILED, wins(batch.n, first, second, rng))
+    sizes = _side_sizes(batch)
+    return wins(batch.n, np.where(empty, sizes[0], first), np.where(empty, sizes[1], second), rng)
 
 
 def _sides(law: Distribution, batch: Batch) -> tuple[Floats, Floats]:
@@ -133,7 +132,9 @@ def _side_sizes(batch: Batch) -> tuple[Ints, Ints]:
 
 
 def _interleaved(even: Ints, odd: Ints) -> Ints:
-    return np.stack([even, odd], axis=1).ravel()
+    both = np.empty(2 * len(even), dtype=np.int64)
+    both[0::2], both[1::2] = even, odd
+    return both
 
 
 def _totals(cells: Ints, odds: Floats, count: int) -> Floats:

@@ -6,7 +6,7 @@ from typing import ClassVar, TypeAlias
 import numpy as np
 
 from condlab import limits
-from condlab.arrays import Ints, exact_sum
+from condlab.arrays import Ints, exact_sum, greatest, least
 from condlab.domains import Domain, require_points
 from condlab.errors import InvalidInput
 from condlab.oracles.kinds import Kind
@@ -92,9 +92,9 @@ class PairBatch(BatchQuery):
     def check(self, domain: Domain) -> None:
         size = require_points(domain, "This query").size
         self._check_lengths(x=self.x, y=self.y)
-        _check_points(size, "x", self.x.min(), self.x.max())
-        _check_points(size, "y", self.y.min(), self.y.max())
-        if np.any(self.x == self.y):
+        _check_points(size, "x", least(self.x), greatest(self.x))
+        _check_points(size, "y", least(self.y), greatest(self.y))
+        if np.count_nonzero(self.x == self.y):
             k = int(np.argmax(self.x == self.y))
             raise InvalidInput(f"x[{k}] and y[{k}] are both {self.x[k]}; a pair needs two points.", field="y")
 
@@ -115,9 +115,9 @@ class SplitBatch(BatchQuery):
         size = require_points(domain, "This query").size
         self._check_lengths(lo=self.lo, mid=self.mid, hi=self.hi)
         for field, points in (("lo", self.lo), ("mid", self.mid), ("hi", self.hi)):
-            _check_points(size, field, points.min(), points.max())
+            _check_points(size, field, least(points), greatest(points))
         for field, wrong in (("hi", self.hi < self.lo), ("mid", (self.mid < self.lo) | (self.mid > self.hi))):
-            if wrong.any():
+            if np.count_nonzero(wrong):
                 k = int(np.argmax(wrong))
                 found = f"{self.lo[k]}, {self.mid[k]}, {self.hi[k]}"
                 raise InvalidInput(f"{field}[{k}]: lo ≤ mid ≤ hi must hold, not {found}.", field=field)
@@ -172,11 +172,11 @@ def _fits(kind: Kind, within: PointSet, size: int) -> bool:
     return kind == "cond" or within.runs == 1
 
 
-def _check_points(size: int, field: str, least: int | np.int64, most: int | np.int64) -> None:
-    if least < 1 or most > size:
-        point = least if least < 1 else most
-        last = "its size" if size == limits.MAX_SIZE else size
-        raise InvalidInput(f"{field}: {point} is outside the domain, which is 1 to {last}.", field=field)
+def _check_points(size: int, field: str, first: int, last: int) -> None:
+    if first < 1 or last > size:
+        point = first if first < 1 else last
+        end = "its size" if size == limits.MAX_SIZE else size
+        raise InvalidInput(f"{field}: {point} is outside the domain, which is 1 to {end}.", field=field)
 
 
 def _check_sets(size: int, field: str, sets: SetList) -> None:
@@ -185,4 +185,4 @@ def _check_sets(size: int, field: str, sets: SetList) -> None:
     empty = np.diff(sets.offsets) == 0
     if empty.any():
         raise InvalidInput(f"{field}[{np.argmax(empty)}] is empty; give at least one point.", field=field)
-    _check_points(size, field, sets.lo.min(), sets.hi.max())
+    _check_points(size, field, least(sets.lo), greatest(sets.hi))

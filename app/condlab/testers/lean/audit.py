@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
 from typing import TypeAlias
 
 import numpy as np
@@ -9,9 +10,9 @@ from numpy.random import Generator
 
 from condlab.arrays import Bools, Ints
 from condlab.testers.lean.coins import Coins, Flips, Refuted
-from condlab.testers.lean.grades import MAX_CREDIT, carried, grade
+from condlab.testers.lean.grades import MAX_CREDIT, grade
 from condlab.testers.lean.schedule import Schedule
-from condlab.testers.lean.tails import upper_tail
+from condlab.testers.lean.tails import fair_tail
 from condlab.testers.result import Witness
 
 Deal: TypeAlias = Callable[[int], Coins]
@@ -45,12 +46,18 @@ def audit_in_waves(
     `deal(n)` draws n new coins. Small waves come first, so that a large deviation is found cheaply.
     """
     allowance = schedule.allowance
+    for counts in _batches(schedule, at_once):
+        rungs = np.arange(len(counts)).repeat(counts)
+        wave = _Wave(deal(len(rungs)), rungs, schedule, allowance, rng)
+        yield wave.screen()
+        allowance = wave.allowance
+
+
+@lru_cache(maxsize=256)
+def _batches(schedule: Schedule, at_once: int | None) -> list[Ints]:
+    """The coins of each rung in each wave, or in each part of one. None is empty."""
     group = schedule.model.group
-    for counts in (part for wave in waves(schedule) for part in _parts(wave, group, at_once)):
-        if counts.any():
-            wave = _Wave(deal(int(counts.sum())), counts, schedule, allowance, rng)
-            yield wave.screen()
-            allowance = wave.allowance
+    return [part for wave in waves(schedule) for part in _parts(wave, group, at_once) if part.any()]
 
 
 def _parts(counts: Ints, group: int, at_once: int | None) -> Ints:
@@ -73,46 +80,48 @@ def waves(schedule: Schedule) -> list[Ints]:
 
 
 class _Wave:
-    """Some coins from each rung. One request per oracle gives all that are still in play their next look."""
+    """Some coins from each rung. One request per oracle gives all that are still in play their next look.
 
-    def __init__(
-        self, coins: Coins, counts: Ints, schedule: Schedule, allowance: int, rng: Generator
-    ) -> None:
+    Coin i is on the rung `rungs[i]`. The arrays are short, so time goes with the number of numpy calls.
+    """
+
+    def __init__(self, coins: Coins, rungs: Ints, schedule: Schedule, allowance: int, rng: Generator) -> None:
         self.allowance = allowance
-        self._coins, self._schedule, self._rng = coins, schedule, rng
-        self._rung = np.repeat(np.arange(len(counts)), counts)
-        self._heads_favoured = np.zeros(len(self._rung), dtype=np.bool_)
-        self._lead, self._kept, self._flips, self._credit = np.zeros((4, len(self._rung)), dtype=np.int64)
-        self._wins = np.zeros((len(self._rung), schedule.model.oracles), dtype=np.int64)
+        self._coins, self._rung, self._schedule, self._rng = coins, rungs, schedule, rng
+        self._heads_favoured = np.zeros(len(rungs), dtype=np.bool_)
+        # The flips kept so far, and how many of them went the way that the first look favoured.
+        self._kept, self._ahead = np.zeros((2, len(rungs)), dtype=np.int64)
+        self._history: list[tuple[Ints, Flips]] = []
 
     def screen(self) -> Witness | None:
         """Give the coins their looks until one is convicted or none is left."""
-        live, rungs = np.arange(len(self._rung)), self._schedule.rungs
-        last = np.array([len(rung.looks) - 1 for rung in rungs])[self._rung]
-        index = 0
-        while len(live):
-            # A rung that has run out of looks has no live coins, so what stands in for its look is unused.
-            looks = [rung.looks[: index + 1][-2:] for rung in rungs]
-            rung_of = self._rung[live]
-            flips, bar = np.array([(pair[-1].flips, pair[-1].bar) for pair in looks])[rung_of].T
+        live = np.arange(len(self._rung))
+        credit = np.zeros(len(live), dtype=np.int64)
+        for index, look in enumerate(self._schedule.look_tables):
+            rung = self._rung[live]
+            flips = look.flips[rung]
             if index:
                 self.allowance -= int(flips.sum())
                 if self.allowance < 0:
                     return self._crowd(live)
-            grades = self._look(live, flips, first=not index)
-            carry = np.array([carried(pair[0].flips, pair[-1].flips) for pair in looks])
-            self._credit[live] = np.minimum(carry[rung_of, self._credit[live]] + grades - bar, MAX_CREDIT)
-            passed = (grades >= 0) & (self._credit[live] >= 0)
-            convicted = self._beyond_doubt(live) | (passed & (last[live] == index))
-            if convicted.any():
+            grades, beyond_doubt = self._look(live, flips, first=not index)
+            credit = np.minimum(look.carry[rung, credit] + grades - look.bar[rung], MAX_CREDIT)
+            passed = np.minimum(grades, credit) >= 0
+            convicted = beyond_doubt | (passed & look.last[rung])
+            if np.count_nonzero(convicted):
                 return self._witness(live[convicted])
-            live, index = live[passed], index + 1
+            live, credit = live[passed], credit[passed]
+            if not len(live):
+                break
         return None
 
-    def _look(self, live: Ints, flips: Ints, first: bool) -> Ints:
-        """Flip these coins, and grade each in the direction that its first look favoured."""
+    def _look(self, live: Ints, flips: Ints, first: bool) -> tuple[Ints, Bools]:
+        """Flip these coins, and grade each in the direction that its first look favoured.
+
+        Beside the grades is whether all the flips that each coin has kept so far are enough to convict it.
+        """
         seen = self._coins.flip(live, flips)
-        self._record(live, seen)
+        self._history.append((live, seen))
         kept = seen.heads + seen.tails
         # One uniform number breaks ties in both directions, so that each has exactly its level.
         jitter = self._rng.random(len(live))
@@ -120,24 +129,24 @@ class _Wave:
             self._heads_favoured = seen.heads - seen.tails > jitter - 0.5
         favoured = self._heads_favoured[live]
         ahead, tie_break = np.where(favoured, seen.heads, seen.tails), np.where(favoured, jitter, 1 - jitter)
-        at, above = upper_tail(ahead, kept, 0.5), upper_tail(ahead + 1, kept, 0.5)
-        return np.where(first & (kept == 0), -1, grade(above + tie_break * (at - above)))
-
-    def _beyond_doubt(self, live: Ints) -> Bools:
-        """Whether all the flips that each coin has kept so far are enough to convict it."""
-        kept = self._kept[live]
-        return upper_tail((kept + np.abs(self._lead[live])) // 2, kept, 0.5) <= self._schedule.sure_level
-
-    def _record(self, live: Ints, seen: Flips) -> None:
-        self._lead[live] += seen.heads - seen.tails
-        self._kept[live] += seen.heads + seen.tails
-        self._flips[live] += seen.flips
-        self._wins[live] += seen.wins
+        self._kept[live] = all_kept = self._kept[live] + kept
+        self._ahead[live] = all_ahead = self._ahead[live] + ahead
+        majority = np.maximum(all_ahead, all_kept - all_ahead)
+        at, above, overall = fair_tail(
+            np.array([ahead, ahead + 1, majority]), np.array([kept, kept, all_kept])
+        )
+        grades = grade(above + tie_break * (at - above))
+        if first:
+            grades[kept == 0] = -1
+        return grades, overall <= self._schedule.sure_level
 
     def _witness(self, suspects: Ints) -> Witness:
         """The most lopsided of these coins, over all of its looks."""
-        coin = int(suspects[np.argmax(self._lead[suspects] ** 2.0 / self._kept[suspects])])
-        return self._coins.witness(coin, self._wins[coin].tolist(), int(self._flips[coin]))
+        kept = self._kept[suspects]
+        coin = int(suspects[np.argmax((2 * self._ahead[suspects] - kept) ** 2.0 / kept)])
+        looks = [(seen, live.searchsorted(coin)) for live, seen in self._history]
+        wins = np.sum([seen.wins[row] for seen, row in looks], axis=0)
+        return self._coins.witness(coin, wins.tolist(), sum(int(seen.flips[row]) for seen, row in looks))
 
     def _crowd(self, suspects: Ints) -> Witness:
         """The witness when so many coins remain that their next looks would exceed the flip allowance."""

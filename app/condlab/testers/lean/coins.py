@@ -51,11 +51,16 @@ def needed_share(first: Floats, second: Floats, skew: float) -> Floats:
     return share
 
 
-def thinned(wins: Ints, flips: Ints, first: Floats, second: Floats, rng: Generator) -> Flips:
-    """Discard flips of the likelier side at random. The null odds are `first` to `second`."""
-    likelier = np.maximum(first, second)
-    heads = rng.binomial(wins, second / likelier)
-    return Flips(heads, rng.binomial(flips - wins, first / likelier), wins[:, None], flips)
+def keep_chances(first: Floats, second: Floats) -> Floats:
+    """A row of chances to keep a win, and one to keep a loss, that make odds of `first` to `second` fair."""
+    keep: Floats = np.array([second, first]) / np.maximum(first, second)
+    return keep
+
+
+def thinned(wins: Ints, flips: Ints, keep: Floats, rng: Generator) -> Flips:
+    """Discard flips of the likelier side at random. `keep` is from `keep_chances`."""
+    heads, tails = rng.binomial(np.array([wins, flips - wins]), keep)
+    return Flips(heads, tails, wins[:, None], flips)
 
 
 def paired(wins: Ints, others: Ints, flips: Ints, rng: Generator) -> Flips:

@@ -1,5 +1,7 @@
 """From a task to the design of a tester that is one coin audit."""
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
 from condlab.errors import LimitExceeded
@@ -18,6 +20,7 @@ MAX_DELTA = 0.25
 _STRAY_LEVELS = 2
 # The mean cost is stated from a fixed sample of null paths, with about this many steps in all.
 _SAMPLED_STEPS, _LEAST_PATHS = 6000, 16
+_shares: WeakKeyDictionary[Tree, dict[CoinModel, float]] = WeakKeyDictionary()
 
 
 def checked_delta(task: Task) -> float:
@@ -56,10 +59,13 @@ def audit_design(task: Task, model: CoinModel, tree: Tree | None = None) -> Desi
 
 def _share_asked(tree: Tree, model: CoinModel) -> float:
     """The mean fraction of the scheduled flips that become queries, if the null of `tree` holds."""
-    paths = max(_SAMPLED_STEPS // model.levels, _LEAST_PATHS)
-    steps = tree.steps(tree.draw_null(paths, np.random.default_rng(0)), forced=model.oracles == 2)
-    shares = len(steps) if model.oracles == 2 else needed_share(*steps.nodes.chances, model.skew).sum()
-    return float(shares) / paths / model.levels
+    known = _shares.setdefault(tree, {})
+    if model not in known:
+        paths = max(_SAMPLED_STEPS // model.levels, _LEAST_PATHS)
+        steps = tree.steps(tree.draw_null(paths, np.random.default_rng(0)), forced=model.oracles == 2)
+        shares = len(steps) if model.oracles == 2 else needed_share(*steps.nodes.chances, model.skew).sum()
+        known[model] = float(shares) / paths / model.levels
+    return known[model]
 
 
 def known_splits(task: Task, tree: Tree) -> SplitModel:

@@ -12,6 +12,7 @@ from condlab.arrays import Floats, Ints
 STEP, EVEN = 0.4, 4
 LEVELS: Floats = ndtr(-STEP * np.arange(-EVEN, 17))
 MAX_CREDIT = 11
+_ASCENDING = LEVELS[::-1].copy()
 
 # Counts of heads further out than this many standard deviations have a fair chance under 10^-21.
 _SIGMAS = 10
@@ -23,7 +24,7 @@ _ROUNDING = 1e-12
 
 def grade(p_values: Floats) -> Ints:
     """The grade of each p-value, or -1 where it is too large to have one."""
-    return np.searchsorted(-LEVELS, -p_values, side="right") - 1
+    return len(LEVELS) - 1 - _ASCENDING.searchsorted(p_values)
 
 
 def carried(flips: int, next_flips: int) -> Ints:

@@ -7,11 +7,11 @@ import numpy as np
 from condlab.arrays import Floats, Ints
 from condlab.oracles.queries import FAILED
 from condlab.testers.base import Trial
-from condlab.testers.lean.coins import Flips, Refuted, expectation, needed_share, thinned
+from condlab.testers.lean.coins import Flips, Refuted, expectation, keep_chances, needed_share, thinned
 from condlab.testers.result import Witness
 
 
-@dataclass(frozen=True)
+@dataclass
 class PairCoins:
     """Coin i is the pair {x[i], y[i]}, whose null odds are x_weight[i] to y_weight[i].
 
@@ -26,17 +26,20 @@ class PairCoins:
     y_weight: Floats
     skew: float = 0.0
 
+    def __post_init__(self) -> None:
+        self._share = needed_share(self.x_weight, self.y_weight, self.skew) * (self.x != self.y)
+        self._keep = keep_chances(self.x_weight, self.y_weight)
+
     def flip(self, coins: Ints, flips: Ints) -> Flips:
         """Flip coin `coins[i]` for its share of `flips[i]`, and thin them to be fair under the null."""
-        x, y, odds = self.x[coins], self.y[coins], (self.x_weight[coins], self.y_weight[coins])
-        flips = self.trial.rng.binomial(flips, needed_share(*odds, self.skew) * (x != y))
-        asked = flips > 0
-        wins = np.zeros(len(coins), dtype=np.int64)
-        wins[asked] = self.trial.oracle.pcond_batch(x[asked], y[asked], flips[asked])
-        if (wins == FAILED).any():
-            row = np.argmax(wins == FAILED)
-            raise self._weightless(int(x[row]), int(y[row]))
-        return thinned(wins, flips, *odds, self.trial.rng)
+        flips = self.trial.rng.binomial(flips, self._share[coins])
+        wins, asked = np.zeros(len(coins), dtype=np.int64), flips.nonzero()[0]
+        pairs = coins[asked]
+        wins[asked] = self.trial.oracle.pcond_batch(self.x[pairs], self.y[pairs], flips[asked])
+        if np.count_nonzero(wins == FAILED):
+            coin = coins[np.argmax(wins == FAILED)]
+            raise self._weightless(int(self.x[coin]), int(self.y[coin]))
+        return thinned(wins, flips, self._keep.take(coins, axis=1), self.trial.rng)
 
     def _weightless(self, x: int, y: int) -> Refuted:
         """The rejection for a drawn point whose pair has no mass: plain and conditional draws disagree."""

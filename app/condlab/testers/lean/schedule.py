@@ -4,10 +4,11 @@ import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import accumulate
+from typing import NamedTuple
 
 import numpy as np
 
-from condlab.arrays import Floats
+from condlab.arrays import Bools, Floats, Ints
 from condlab.testers.lean.grades import LEVELS, advance, carried
 from condlab.testers.lean.models import CoinModel
 
@@ -44,7 +45,7 @@ class Rung:
         """The chance that a fair coin passes the first look, the first two, and so on."""
         return [2 * float(_fair_credit(self.looks[: k + 1]).sum()) for k in range(len(self.looks))]
 
-    @property
+    @cached_property
     def fair_flips(self) -> float:
         """The mean number of flips that a fair coin gets."""
         later = zip(self.fair_passes, self.looks[1:], strict=False)
@@ -61,6 +62,15 @@ class Rung:
         ]
         top = max(terms)
         return top + math.log(sum(math.exp(term - top) for term in terms))
+
+
+class LookTable(NamedTuple):
+    """One look of every rung, as arrays with a row for each rung. `carry` holds the tables of `carried`."""
+
+    flips: Ints
+    bar: Ints
+    carry: Ints
+    last: Bools
 
 
 @dataclass(frozen=True)
@@ -81,7 +91,19 @@ class Schedule:
     def coins(self) -> int:
         return sum(rung.coins for rung in self.rungs)
 
-    @property
+    @cached_property
+    def look_tables(self) -> list[LookTable]:
+        """The first looks, the second looks, and so on. A rung that has run out of looks repeats its last."""
+        tables = []
+        for count in range(1, max(len(rung.looks) for rung in self.rungs) + 1):
+            pairs = [rung.looks[:count][-2:] for rung in self.rungs]
+            flips, bar = np.array([(pair[-1].flips, pair[-1].bar) for pair in pairs]).T
+            carry = np.array([carried(pair[0].flips, pair[-1].flips) for pair in pairs])
+            last = np.array([len(rung.looks) <= count for rung in self.rungs])
+            tables.append(LookTable(flips, bar, carry, last))
+        return tables
+
+    @cached_property
     def mean_flips(self) -> float:
         return sum(rung.coins * rung.fair_flips for rung in self.rungs)
 

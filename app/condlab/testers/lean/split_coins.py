@@ -8,7 +8,16 @@ from condlab.arrays import Ints
 from condlab.oracles.base import Oracle
 from condlab.oracles.queries import FAILED
 from condlab.testers.base import Trial
-from condlab.testers.lean.coins import Flips, Refuted, expectation, needed_share, paired, stray, thinned
+from condlab.testers.lean.coins import (
+    Flips,
+    Refuted,
+    expectation,
+    keep_chances,
+    needed_share,
+    paired,
+    stray,
+    thinned,
+)
 from condlab.testers.lean.models import CoinModel
 from condlab.testers.result import Witness
 from condlab.testers.trees import Nodes, Paths, Tree
@@ -37,10 +46,10 @@ class Splits:
 
         A split with no mass refutes the null. `emptiness` ends that witness's sentence, after "has no mass".
         """
-        wins, asked = np.zeros(len(coins), dtype=np.int64), flips > 0
-        if asked.any():
+        wins, asked = np.zeros(len(coins), dtype=np.int64), flips.nonzero()[0]
+        if len(asked):
             wins[asked] = self.nodes[self.node_of[coins[asked]]].flip(oracle, flips[asked])
-        if (wins == FAILED).any():
+        if np.count_nonzero(wins == FAILED):
             node = self.nodes.describe(int(self.node_of[coins[np.argmax(wins == FAILED)]]), self.trial)
             raise Refuted(Witness(f"{node.text} has no mass {emptiness}", {"kind": "empty", **node.data}))
         return wins
@@ -60,13 +69,14 @@ class KnownSplitCoins:
         node_of, chances = self._splits.node_of, self._splits.nodes.chances
         self._left, self._right = (np.append(chance, 0.5)[node_of] for chance in chances)
         self._share = np.append(needed_share(*chances, model.skew), 0)[node_of]
+        self._keep = keep_chances(self._left, self._right)
 
     def flip(self, coins: Ints, flips: Ints) -> Flips:
         """Flip coin `coins[i]` for its share of `flips[i]`, and thin them to be fair under the null."""
         flips = self._trial.rng.binomial(flips, self._share[coins])
         emptiness = f"at all, where {self._who} gives it some"
         wins = self._splits.ask(self._trial.oracle, coins, flips, emptiness)
-        return thinned(wins, flips, self._left[coins], self._right[coins], self._trial.rng)
+        return thinned(wins, flips, self._keep.take(coins, axis=1), self._trial.rng)
 
     def witness(self, coin: int, wins: list[int], flips: int) -> Witness:
         """The evidence against a split whose left side came in `wins[0]` of `flips` draws."""

@@ -7,6 +7,8 @@ falls on the left or the right side. A split is *forced* if the hypothesis allow
 Testers that are written against `Tree` run on every domain that has one.
 """
 
+from functools import lru_cache
+
 from condlab.testers.base import Task
 from condlab.testers.trees.base import Nodes, Paths, Steps, Tree, Words
 from condlab.testers.trees.interval_tree import IntervalTree
@@ -14,6 +16,9 @@ from condlab.testers.trees.medians import MedianTree
 from condlab.testers.trees.prefix_tree import PrefixTree
 
 __all__ = ["Nodes", "Paths", "Steps", "Tree", "Words", "tree_for"]
+
+# With no target a tree is small and never changes, so runs share it, and what planning has learned of it.
+_halving = lru_cache(maxsize=256)(IntervalTree)
 
 
 def tree_for(task: Task, spare_levels: int = 0, *, for_ratios: bool = False) -> Tree:
@@ -26,6 +31,8 @@ def tree_for(task: Task, spare_levels: int = 0, *, for_ratios: bool = False) -> 
     """
     if task.sequences is not None:
         return PrefixTree(task.sequences, task.law, every_symbol=not for_ratios)
-    if task.target is None or not spare_levels:
+    if task.target is None:
+        return _halving(task.size)
+    if not spare_levels:
         return IntervalTree(task.size, task.target)
     return MedianTree(task.target, spare_levels)

@@ -112,6 +112,18 @@ class IntervalTree(Tree):
         path, level, left, *splits = (np.concatenate(parts) for parts in zip(*found, strict=True))
         return Steps(Splits(*splits), path, level, left)
 
+    def steps_at(self, paths: Paths, levels: Ints, forced: bool = False) -> Steps:
+        """As `Tree.steps_at`. With no target every split is free, so no split need be weighed on the way."""
+        if self._target is not None:
+            return super().steps_at(paths, levels, forced)
+        before, length = _halved(self._size, paths, levels)
+        path = (length > 1).nonzero()[0]
+        point = paths[path]
+        lo = point - before[path]
+        hi = lo + length[path] - 1
+        mid = (lo + hi) >> 1
+        return Steps(Splits(lo, mid, hi, *split_chances(None, lo, mid, hi)), path, levels[path], point <= mid)
+
     def describe(self, paths: Paths, index: int, trial: Trial) -> Words:
         """The point `paths[index]`, as `trial` names it."""
         point = int(paths[index])
@@ -121,6 +133,20 @@ class IntervalTree(Tree):
         """The nodes of distinct intervals, in ascending order, that each have `above` splits above them."""
         mid = (lo + hi) >> 1
         return Splits(lo, mid, hi, *split_chances(self._target, lo, mid, hi))
+
+
+def _halved(size: int, points: Ints, times: Ints) -> tuple[Ints, Ints]:
+    """Halve 1…size `times[i]` times around `points[i]`: the points left before it, and the points in all."""
+    # Halving a length that is even leaves two of the same, so those halvings are all made in one step.
+    even = np.minimum(times, (size & -size).bit_length() - 1)
+    length = size >> even
+    before, times = (points - 1) % length, times - even
+    for done in range(times.max(initial=0)):
+        going = times > done
+        half = (length + going) >> going
+        right = before >= half
+        before, length = before - half * right, np.where(right, length - half, half)
+    return before, length
 
 
 def _span(ends: list[int], names: list[str]) -> str:
