@@ -113,12 +113,15 @@ def test_a_missing_seed_is_a_fresh_secret():
     sys.hash_info.algorithm != "siphash13", reason="needs CPython's SipHash-1-3 to compare with"
 )
 def test_the_keyed_hash_is_siphash():
-    code = "print(*(hash(k.to_bytes(8, 'little')) for k in range(0, 2**50, 2**45 + 1)))"
+    code = "print(*(hash(k.to_bytes(8, 'little')) for k in range(0, 2**50, 2**42 + 1)))"
     env = {**os.environ, "PYTHONHASHSEED": "0"}
     expected = list(map(int, subprocess.check_output([sys.executable, "-S", "-c", code], env=env).split()))
-    indices = np.arange(0, 2**50, 2**45 + 1)
+    indices = np.arange(0, 2**50, 2**42 + 1)
     assert keyed.words(0, indices).tolist() == expected
-    assert keyed.words(0, indices[:3]).tolist() == expected[:3]
+    for few in (0, 1, 100):
+        assert keyed.words(0, indices[:few]).tolist() == expected[:few]
+    key = 2**128 - 3
+    assert keyed.words(key, indices[-100:]).tolist() == keyed.words(key, indices)[-100:].tolist()
 
 
 def test_every_family_documents_an_example_that_builds():

@@ -7,10 +7,11 @@ from scipy import stats
 from condlab.testers.lean.audit import audit, waves
 from condlab.testers.lean.cells import Cells
 from condlab.testers.lean.checker import conviction_chance
-from condlab.testers.lean.coins import keep_chances, needed_share, paired, thinned
+from condlab.testers.lean.coins import keep_chances, needed_share, paired, some_of, thinned
 from condlab.testers.lean.models import PairModel, SplitModel
 from condlab.testers.lean.planner import plan_audit
 from condlab.testers.lean.schedule import Look, Rung, Schedule
+from condlab.testers.lean.tails import fair_tail, upper_tail
 from condlab.testers.result import Witness
 from tests.support.laws import assert_fits
 
@@ -113,3 +114,18 @@ def test_waves_deal_every_coin_once_and_in_whole_groups(model):
     assert counts.sum(axis=0).tolist() == [rung.coins for rung in schedule.rungs]
     assert counts.min() >= 0
     assert not (counts % model.group).any()
+
+
+@pytest.mark.parametrize("chances", [[1, 1, 1, 1], [1, 0, 1, 0], [1, 0, 0.5, 1]])
+def test_the_shortcut_for_certain_chances_draws_what_numpy_would(chances):
+    ours, numpys = np.random.default_rng(5), np.random.default_rng(5)
+    counts, chances = np.array([0, 3, 10**9, 7]), np.array(chances, dtype=float)
+    assert some_of(counts, chances, ours).tolist() == numpys.binomial(counts, chances).tolist()
+    assert ours.random() == numpys.random()
+
+
+def test_remembered_tails_are_the_computed_ones():
+    pairs = [(k, n) for n in (0, 1, 9, 510, 511, 512, 513, 2000) for k in range(n + 2)]
+    k, n = np.array([*pairs, (5 * 10**11, 10**12)]).T
+    for _ in range(2):
+        assert fair_tail(k, n).tolist() == upper_tail(k, n, 0.5).tolist()

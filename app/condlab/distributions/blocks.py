@@ -108,8 +108,9 @@ class Blocks(Distribution):
 
         Both results have a row for each class and a column for each interval.
         """
-        ends = np.append(lo - 1, hi) + self._offset
-        counts = np.hstack([self._count(ends[start : start + CHUNK]) for start in range(0, len(ends), CHUNK)])
+        ends = np.concatenate([lo - 1, hi]) + self._offset
+        chunks = [self._count(ends[start : start + CHUNK]) for start in range(0, len(ends), CHUNK)]
+        counts = np.concatenate(chunks, axis=1)
         before = counts[:, : len(lo)]
         return before, counts[:, len(lo) :] - before
 
@@ -123,7 +124,7 @@ class Blocks(Distribution):
         heavy = np.where(keyed.bits(self._key, block), first, into - first)
         heavy += block * self._half + laps * self._pairs
         spare = laps * (self.size % 2)
-        return np.stack([ends - heavy - spare, heavy, spare])
+        return np.array([ends - heavy - spare, heavy, spare])
 
     def _select(self, classes: Ints, ranks: Ints) -> Ints:
         """The point with each rank among the places of its class."""

@@ -36,7 +36,7 @@ class SumTree:
 
     def sums(self, start: Ints, stop: Ints) -> Floats:
         sums = self._difference(start, stop)
-        doubtful = np.flatnonzero(sums < (stop - start) * self._noise)
+        doubtful = (sums < (stop - start) * self._noise).nonzero()[0]
         if len(doubtful):
             exact = np.zeros(len(doubtful))
             for level, rows, nodes in self._cover(start[doubtful], stop[doubtful]):

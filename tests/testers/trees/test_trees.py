@@ -5,7 +5,7 @@ import pytest
 
 import condlab
 from condlab.testers.base import Task, Trial
-from condlab.testers.trees import tree_for
+from condlab.testers.trees import Tree, tree_for
 
 LARGEST = 2**53 - 1
 TARGETS = {
@@ -44,6 +44,18 @@ def test_every_path_reaches_its_own_leaf_within_the_height(name, spare_levels):
     assert len(last) == (len(points) if law.size > 1 else 0)
     assert (np.where(last.left, last.nodes.lo, last.nodes.mid + 1) == points[last.path]).all()
     assert (np.where(last.left, last.nodes.mid, last.nodes.hi) == points[last.path]).all()
+
+
+@pytest.mark.parametrize("size", [2, 3, 7, 48, 1000, 2**40, 2**40 + 1, LARGEST])
+def test_with_no_target_the_step_at_a_level_is_that_of_the_whole_path(size):
+    tree, rng = tree_for(Task(size, 0.1, 0.05)), np.random.default_rng(3)
+    points = np.append([1, size], tree.draw_null(500, rng))
+    levels = rng.integers(tree.height + 2, size=len(points))
+    quick, whole = (
+        [steps.path, steps.level, steps.left, *vars(steps.nodes).values()]
+        for steps in (tree.steps_at(points, levels), Tree.steps_at(tree, points, levels))
+    )
+    np.testing.assert_equal(quick, whole)
 
 
 def test_chances_survive_where_probabilities_underflow():

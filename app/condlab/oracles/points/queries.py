@@ -114,10 +114,16 @@ class SplitBatch(BatchQuery):
     def check(self, domain: Domain) -> None:
         size = require_points(domain, "This query").size
         self._check_lengths(lo=self.lo, mid=self.mid, hi=self.hi)
+        disordered = np.count_nonzero(self.mid < self.lo) or np.count_nonzero(self.hi < self.mid)
+        if disordered or least(self.lo) < 1 or greatest(self.hi) > size:
+            self._refuse(size)
+
+    def _refuse(self, size: int) -> None:
+        """Name the first argument that is at fault."""
         for field, points in (("lo", self.lo), ("mid", self.mid), ("hi", self.hi)):
             _check_points(size, field, least(points), greatest(points))
         for field, wrong in (("hi", self.hi < self.lo), ("mid", (self.mid < self.lo) | (self.mid > self.hi))):
-            if np.count_nonzero(wrong):
+            if wrong.any():
                 k = int(np.argmax(wrong))
                 found = f"{self.lo[k]}, {self.mid[k]}, {self.hi[k]}"
                 raise InvalidInput(f"{field}[{k}]: lo ≤ mid ≤ hi must hold, not {found}.", field=field)

@@ -51,6 +51,17 @@ def needed_share(first: Floats, second: Floats, skew: float) -> Floats:
     return share
 
 
+def some_of(counts: Ints, chances: Floats, rng: Generator) -> Ints:
+    """`rng.binomial(counts, chances)`, but quick where every chance is 0 or 1, as with even odds."""
+    certain = chances == 1
+    if np.count_nonzero(certain) < np.count_nonzero(chances):
+        return rng.binomial(counts, chances)
+    kept: Ints = counts * certain
+    # numpy spends a random number on each of these. So must we, or seeds would give other results.
+    rng.random(np.count_nonzero(kept))
+    return kept
+
+
 def keep_chances(first: Floats, second: Floats) -> Floats:
     """A row of chances to keep a win, and one to keep a loss, that make odds of `first` to `second` fair."""
     keep: Floats = np.array([second, first]) / np.maximum(first, second)
@@ -59,7 +70,7 @@ def keep_chances(first: Floats, second: Floats) -> Floats:
 
 def thinned(wins: Ints, flips: Ints, keep: Floats, rng: Generator) -> Flips:
     """Discard flips of the likelier side at random. `keep` is from `keep_chances`."""
-    heads, tails = rng.binomial(np.array([wins, flips - wins]), keep)
+    heads, tails = some_of(np.array([wins, flips - wins]), keep, rng)
     return Flips(heads, tails, wins[:, None], flips)
 
 

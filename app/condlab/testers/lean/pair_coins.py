@@ -7,7 +7,15 @@ import numpy as np
 from condlab.arrays import Floats, Ints
 from condlab.oracles.queries import FAILED
 from condlab.testers.base import Trial
-from condlab.testers.lean.coins import Flips, Refuted, expectation, keep_chances, needed_share, thinned
+from condlab.testers.lean.coins import (
+    Flips,
+    Refuted,
+    expectation,
+    keep_chances,
+    needed_share,
+    some_of,
+    thinned,
+)
 from condlab.testers.result import Witness
 
 
@@ -32,7 +40,7 @@ class PairCoins:
 
     def flip(self, coins: Ints, flips: Ints) -> Flips:
         """Flip coin `coins[i]` for its share of `flips[i]`, and thin them to be fair under the null."""
-        flips = self.trial.rng.binomial(flips, self._share[coins])
+        flips = some_of(flips, self._share[coins], self.trial.rng)
         wins, asked = np.zeros(len(coins), dtype=np.int64), flips.nonzero()[0]
         pairs = coins[asked]
         wins[asked] = self.trial.oracle.pcond_batch(self.x[pairs], self.y[pairs], flips[asked])

@@ -15,6 +15,7 @@ from condlab.testers.lean.coins import (
     keep_chances,
     needed_share,
     paired,
+    some_of,
     stray,
     thinned,
 )
@@ -73,7 +74,7 @@ class KnownSplitCoins:
 
     def flip(self, coins: Ints, flips: Ints) -> Flips:
         """Flip coin `coins[i]` for its share of `flips[i]`, and thin them to be fair under the null."""
-        flips = self._trial.rng.binomial(flips, self._share[coins])
+        flips = some_of(flips, self._share[coins], self._trial.rng)
         emptiness = f"at all, where {self._who} gives it some"
         wins = self._splits.ask(self._trial.oracle, coins, flips, emptiness)
         return thinned(wins, flips, self._keep.take(coins, axis=1), self._trial.rng)
