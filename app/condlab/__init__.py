@@ -87,6 +87,7 @@ if TYPE_CHECKING:
     from condlab.client.studies import Study
     from condlab.distributions.files import read_weights
     from condlab.oracles.recorded import read_observations
+    from condlab.protocol.challenges.pacing import AnswerSeen
     from condlab.protocol.challenges.teacher import ChallengeNotOpen, NoAttemptsLeft, NotRevealed, WrongCode
     from condlab.protocol.jobs import JobCancelled, JobFailed, TooManyJobs
     from condlab.testers.paper.approx_eval import approx_eval
@@ -99,6 +100,7 @@ __version__ = "0.2.0"
 
 __all__ = [
     "FAILED",
+    "AnswerSeen",
     "BadAnswer",
     "BudgetExceeded",
     "BudgetWarning",
@@ -204,6 +206,7 @@ _ON_USE = {
     "distributions.files": ["read_weights"],
     "oracles.recorded": ["read_observations"],
     "protocol.challenges": ["ChallengeNotOpen", "NoAttemptsLeft", "NotRevealed", "WrongCode"],
+    "protocol.challenges.pacing": ["AnswerSeen"],
     "protocol.jobs": ["JobCancelled", "JobFailed", "TooManyJobs"],
     "testers.paper.approx_eval": ["approx_eval"],
     "testers.paper.binary_descent": ["binary_descent"],

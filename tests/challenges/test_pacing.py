@@ -69,8 +69,8 @@ def test_a_player_can_ask_which_rounds_are_open(teach_once):
     teacher = teach_once(VERDICT, LINEUP, LINEUP, paced=True)
     ada, slow = teacher.admit(), teacher.admit()
     ok(teacher.change(slow, extra_seconds=60))
-    assert list(ada.get("/pace").values()) == ["open", None, ["waiting"] * 3, 2]
+    assert list(ada.get("/pace").values())[:5] == ["open", None, ["waiting"] * 3, 2, [None] * 3]
     for action in ("rounds/1/open", "rounds/1/end", "rounds/3/open", "pause"):
         teacher.do(action)
-    assert list(ada.get("/pace").values()) == ["paused", 3, ["ended", "waiting", "open"], 2]
+    assert list(ada.get("/pace").values())[:4] == ["paused", 3, ["ended", "waiting", "open"], 2]
     assert slow.get("/pace")["rounds"] == ["open", "waiting", "open"]

@@ -123,3 +123,26 @@ def test_a_paced_lesson_from_the_command_line(server, run):
     assert lines[-1] == "1. Ada: 0.00"
     run("remove-teacher", code, assistant.name)
     assert assistant.id not in run("teachers", code)
+
+
+def test_a_countdown_and_a_late_finish_from_the_command_line(server, run, caplog):
+    code = json.loads(run("create", "Week 5", "--paced", "--json"))["join_code"]
+    with server.client() as lab:
+        game = lab.join(code, "Ada")
+        assert "Round 1 ends in" in run("open", code, 1, "--seconds", 600)
+        first = game.round(1)
+        assert "This round ends in" in caplog.text
+        run("last-call", code, 1)
+        assert 0 < first.seconds_left() <= 30
+        assert "no countdown" in run("countdown", code, 1, "--cancel")
+        assert first.seconds_left() is None
+        run("end", code, 1)
+        assert first.seconds_left() == 0
+        with pytest.raises(ChallengeNotOpen, match="This guess was not stored"):
+            first.guess("far")
+        first.reveal()
+        assert "opened its reveal" in run("unfinished", code, 1)
+        with pytest.raises(condlab.AnswerSeen):
+            lab.challenge(game.id).let_finish(game.state().player.id, 1)
+        assert "Ada may finish round 1" in run("let-finish", code, "ada", 1, "--even-if-seen")
+        assert first.guess("far").final

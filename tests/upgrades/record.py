@@ -69,6 +69,10 @@ def fill(server):
     game.round(1).samp(5)
     game.round(1).guess("far", confidence=0.7)
     game.round(2).samp(3)
+    timed = lab.create_challenge("Week 2", "first-lecture", paced=True).open_round(1)
+    late = lab.join(timed.join_code, "Late")
+    timed.end_round(1).let_finish(timed.players()[0].id, 1)
+    timed.pause().open_round(2, seconds=600)
     with server.http(None) as http:
         joined = http.post("/v1/join", json={"code": game.code}, headers=JOIN_KEY).json()
     return {
@@ -82,6 +86,7 @@ def fill(server):
         "challenge": challenge.id,
         "hold_reveals": challenge.detail.hold_reveals,
         "personal_code": game.code,
+        "timed": {"challenge": timed.id, "personal_code": late.code},
         "round_2": game.round(2).id,
         "score": game.leaderboard().rows[0].score,
     }

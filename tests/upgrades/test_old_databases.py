@@ -106,3 +106,13 @@ def test_a_challenge_is_played_to_its_end(upgraded):
     assert [each.answered for each in summary.rounds] == [1, 1, 0, 0]
     assert [each.nickname for each in summary.podium] == ["Student"]
     assert [each.you.queries for each in game.reveal().rounds[:2]] == [5, 5]
+
+
+def test_a_paused_countdown_and_leave_to_finish_a_round_are_kept(upgraded):
+    server, facts = upgraded
+    # Before schema 0008 there were none.
+    if timed := facts.get("timed"):
+        server.client(TEACHER).challenge(timed["challenge"]).resume()
+        game = server.client().join(timed["personal_code"])
+        assert game.round(1).guess("far").final
+        assert 500 < game.round(2).seconds_left() <= 600

@@ -63,7 +63,7 @@ def grant(
 ) -> None:
     """Give one player, or their team, extra time or budget."""
     challenge = find(url, token, which)
-    player = challenge.grant(_player_id(challenge, who), seconds=minutes and 60 * minutes, budget=queries)
+    player = challenge.grant(player_id(challenge, who), seconds=minutes and 60 * minutes, budget=queries)
     say(f"{player.nickname} has {player.extra_seconds:,} extra seconds; extra queries: {player.extra_budget}")
 
 
@@ -71,7 +71,7 @@ def grant(
 def rename(which: Which, who: Who, nickname: str, url: Url = None, token: Token = None) -> None:
     """Change a player's nickname."""
     challenge = find(url, token, which)
-    say(f"{who} is now {challenge.rename(_player_id(challenge, who), nickname).nickname}.")
+    say(f"{who} is now {challenge.rename(player_id(challenge, who), nickname).nickname}.")
 
 
 @group.command()
@@ -84,7 +84,7 @@ def merge(
 ) -> None:
     """Make one player of two, for a listed student who played under a nickname."""
     challenge = find(url, token, which)
-    merged = challenge.merge(_player_id(challenge, who), _player_id(challenge, into))
+    merged = challenge.merge(player_id(challenge, who), player_id(challenge, into))
     say(f"{who} is now {merged.name or merged.nickname}, with {merged.score:.2f} points.")
 
 
@@ -92,7 +92,7 @@ def merge(
 def remove(which: Which, who: Who, url: Url = None, token: Token = None) -> None:
     """Take a player out of the challenge."""
     challenge = find(url, token, which)
-    challenge.remove(_player_id(challenge, who))
+    challenge.remove(player_id(challenge, who))
     say(f"Removed {who}.")
 
 
@@ -106,7 +106,7 @@ def team(which: Which, name: str, url: Url = None, token: Token = None) -> None:
 def log(which: Which, who: Who, round: int, url: Url = None, token: Token = None) -> None:
     """Print a player's queries and answers in a round, as lines of JSON."""
     challenge = find(url, token, which)
-    for entry in challenge.log(_player_id(challenge, who), round):
+    for entry in challenge.log(player_id(challenge, who), round):
         say_json(entry)
 
 
@@ -131,7 +131,7 @@ def results(
         output.write_bytes(table)
 
 
-def _player_id(challenge: Challenge, who: str) -> str:
+def player_id(challenge: Challenge, who: str) -> str:
     found = challenge.players()
     # A nickname can be made to look like another player's id or address, so those come first.
     for field in ("id", "email", "nickname"):

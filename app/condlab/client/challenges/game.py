@@ -1,5 +1,6 @@
 """Playing a challenge from a notebook."""
 
+import logging
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,8 @@ from condlab.protocol.challenges.play import (
     RoundReveal,
     RoundSession,
 )
+
+_log = logging.getLogger(__name__)
 
 
 def challenge_path(challenge_id: str) -> str:
@@ -38,6 +41,8 @@ class Round(Session):
         super().__init__(http, view)
         self.prompt = view.prompt
         self._round_path = path
+        if view.seconds_left is not None:
+            _log.warning("This round ends in %.0f seconds. Send your guess before then.", view.seconds_left)
 
     def hint(self, number: int = 1) -> str:
         """Buy a hint and return its text. Its cost in points is charged only the first time.
@@ -69,11 +74,24 @@ class Round(Session):
 
         Raises:
             NoAttemptsLeft: Your guess was already final.
-            ChallengeNotOpen: The challenge or round has not opened, is paused or is over.
+            ChallengeNotOpen: The challenge or round has not opened, is paused or is over. Nothing is stored.
         """
         body = {"answer": _plain(answer, "answer"), "confidence": _plain(confidence, "confidence")}
         path, key = f"{self._round_path}/guess", new_key()
         return self._http.call(GuessView, "POST", path, body={**body, "final": final}, key=key)
+
+    def seconds_left(self) -> float | None:
+        """Fetch how long you have left to guess: 0 if the round is over, and None if no clock is running.
+
+        It counts to the end of the round's countdown or of the challenge, whichever comes first.
+        """
+        game, _, number = self._round_path.rpartition("/rounds/")
+        me = self._http.call(PlayerState, "GET", f"{game}/me")
+        state = me.rounds[int(number) - 1]
+        if me.state == "closed" or state.status == "ended":
+            return 0.0
+        ends_at = min(filter(None, [state.ends_at, me.deadline]), default=None)
+        return None if ends_at is None else (ends_at - me.now).total_seconds()
 
     def reveal(self) -> RoundReveal:
         """Fetch this round's right answer, your score, and how the built-in strategy did.

@@ -12,6 +12,7 @@ from condlab.client.challenges.game import challenge_path
 from condlab.client.http import Http, new_key, segment
 from condlab.protocol.base import View
 from condlab.protocol.challenges.marks import ResultsFormat, RosterChanges, RosterMode, UploadedRoster
+from condlab.protocol.challenges.pacing import Unfinished, UnfinishedList
 from condlab.protocol.challenges.play import History, Leaderboard, Reveal
 from condlab.protocol.challenges.rounds import Prompt
 from condlab.protocol.challenges.summary import Summary
@@ -66,7 +67,7 @@ class Challenge:
         return self._control("PATCH", "", **_with_nulls(changes))
 
     def pause(self) -> Self:
-        """Stop all queries, hints and guesses until `resume`. The closing time does not move."""
+        """Stop all queries, hints and guesses until `resume`. Countdowns wait; the closing time does not."""
         return self._control("POST", "/pause")
 
     def resume(self) -> Self:
@@ -81,13 +82,48 @@ class Challenge:
         """Show the players the live leaderboard again."""
         return self._control("POST", "/unfreeze")
 
-    def open_round(self, number: int) -> Self:
-        """In a paced challenge, let everyone play round `number`. Students' pages move to it."""
-        return self._control("POST", f"/rounds/{int(number)}/open")
+    def open_round(self, number: int, *, seconds: int | None = None) -> Self:
+        """In a paced challenge, let everyone play a round. Students' pages move to it.
+
+        Args:
+            number: The round's number, from 1.
+            seconds: Give it a countdown, at the end of which it ends by itself.
+        """
+        request = {} if seconds is None else {"body": {"seconds": seconds}}
+        return self._control("POST", f"/rounds/{int(number)}/open", **request)
+
+    def countdown(self, number: int, seconds: int | None) -> Self:
+        """Have the open round `number` end `seconds` from now. None cancels its countdown."""
+        return self._control("PUT", f"/rounds/{int(number)}/countdown", body={"seconds": seconds})
+
+    def last_call(self, number: int) -> Self:
+        """Warn the students that round `number` is about to end, and end it within 30 seconds."""
+        return self._control("POST", f"/rounds/{int(number)}/last-call")
 
     def end_round(self, number: int) -> Self:
         """In a paced challenge, stop play in round `number`. Players with extra time may play on."""
         return self._control("POST", f"/rounds/{int(number)}/end")
+
+    def unfinished(self, number: int) -> list[Unfinished]:
+        """List who made no final guess in the ended round `number`, and whether they may know its answer."""
+        return self._http.call(
+            UnfinishedList, "GET", f"{self._path}/rounds/{int(number)}/unfinished"
+        ).unfinished
+
+    def let_finish(self, player: str, round: int, *, even_if_seen: bool = False) -> Unfinished:
+        """Let one player, or their team, finish a round that has ended. Ending it again stops them.
+
+        Args:
+            player: The player's id, from `players` or `unfinished`.
+            round: The round's number, from 1.
+            even_if_seen: Go ahead even if they may know the answer.
+
+        Raises:
+            AnswerSeen: They have opened the round's reveal, or seen the score of an earlier guess.
+            NoAttemptsLeft: They made a final guess.
+        """
+        path, body = f"{self._player_path(player)}/rounds/{int(round)}/finish", {"even_if_seen": even_if_seen}
+        return self._http.call(Unfinished, "POST", path, body=body, repeatable=True)
 
     def close(self, *, everyone: bool = False) -> Self:
         """End the game now, which lets the players see the right answers.

@@ -63,6 +63,9 @@ class RoundSession(SessionView):
     """A round's question and its session. Query it like any other, through /v1/sessions/{id}/…"""
 
     prompt: Prompt
+    seconds_left: float | None = Field(
+        None, description="What is left of the round's countdown, if it has one."
+    )
 
 
 class NewGuess(Body):

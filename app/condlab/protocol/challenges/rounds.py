@@ -1,5 +1,6 @@
 """A challenge's rounds: what the teacher composes, and what a player is shown."""
 
+from datetime import datetime
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field, StringConstraints, field_serializer, field_validator, model_validator
@@ -13,6 +14,9 @@ from condlab.protocol.challenges.released import OfKind, extras_of, with_extras,
 Family = Literal["steps", "paired", "blocks"]
 RoundStatus = Literal["waiting", "open", "ended"]
 Paragraph = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=1000), PRINTABLE]
+
+#: The last call is this many seconds at the end of a countdown.
+LAST_CALL_SECONDS = 30
 
 # Up to here every point gets a bar of its own; past it, a bar for each of a few intervals.
 _SMALL_DOMAIN = 32
@@ -167,6 +171,8 @@ class RoundView(OfKind):
     status: RoundStatus = Field(
         "open", description="Whether the teacher has opened or ended it. Always `open` unless `paced`."
     )
+    ends_at: datetime | None = Field(None, description="When its countdown ends it, while one is running.")
+    last_call: bool = Field(False, description=f"Whether it ends within {LAST_CALL_SECONDS} seconds.")
 
 
 class Bins(View):

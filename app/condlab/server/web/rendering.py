@@ -12,6 +12,7 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from condlab.oracles.kinds import KINDS, SEQUENCE_KINDS, permits
+from condlab.protocol.challenges.rounds import LAST_CALL_SECONDS
 from condlab.server.challenges.game.kinds import HOSTED_KINDS, ROUND_KINDS
 from condlab.server.database.columns import now
 from condlab.server.http.credentials import CSRF_COOKIE, prefixed_cookie, read_cookie
@@ -53,6 +54,7 @@ def _templates(prefix: str) -> Environment:
         prefix=prefix,
         static=prefix + assets.PREFIX,
         modules_of=assets.modules_of,
+        LAST_CALL_SECONDS=LAST_CALL_SECONDS,
         KINDS=KINDS,
         SEQUENCE_KINDS=SEQUENCE_KINDS,
         ROUND_KINDS=ROUND_KINDS,

@@ -78,8 +78,14 @@ def edit(connection: Connection, challenge: Challenge, changes: ChallengeChanges
         _require_order(values.get("opens_at", challenge.opens_at), closes_at, None)
     _require_order(None, closes_at, values.get("freeze_at"))
     if values.get("paced") and not challenge.paced:
-        values.update(opened_rounds=pacing.started_rounds(connection, challenge), ended_rounds=[])
+        values.update(
+            opened_rounds=pacing.started_rounds(connection, challenge), ended_rounds=[], countdowns={}
+        )
     return change(connection, challenge, **values)
+
+
+def set_paused(connection: Connection, challenge: Challenge, *, paused: bool) -> Challenge:
+    return change(connection, challenge, **pacing.pause_columns(challenge, paused=paused))
 
 
 def freeze(connection: Connection, challenge: Challenge) -> Challenge:
@@ -94,7 +100,11 @@ def close(connection: Connection, challenge: Challenge, *, everyone: bool) -> Ch
     closes_at = min(challenge.closes_at or challenge.moment, challenge.moment)
     opens_at = challenge.opens_at if challenge.has_come(challenge.opens_at) else None
     with session_limits.changing(connection, challenge):
-        times = {"closes_at": closes_at, "opens_at": opens_at, "paused": False}
+        times = {
+            "closes_at": closes_at,
+            "opens_at": opens_at,
+            **pacing.pause_columns(challenge, paused=False),
+        }
         connection.execute(update(challenges).filter_by(id=challenge.id).values(times))
         used = int((challenge.moment - closes_at).total_seconds())
         if everyone and used < challenge.longest_extra:

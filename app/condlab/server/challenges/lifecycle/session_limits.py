@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import datetime
 from typing import Any
 
 from sqlalchemy import Connection, bindparam, exists, func, select, update
@@ -13,15 +14,18 @@ from condlab.server.challenges.store.model import PAUSED, Challenge, Entrant
 from condlab.server.challenges.store.schema import challenges, entrants, guesses, plays
 from condlab.server.sessions.schema import sessions
 
+_SPENT = select(sessions.c.spent).where(sessions.c.id == plays.c.session_id).scalar_subquery()
 _UPDATE_SESSION = update(sessions).where(sessions.c.id == bindparam("session"))
 
 
 def session_columns(challenge: Challenge, seat: Entrant, number: int) -> dict[str, Any]:
     """The columns of a seat's session that the teacher controls."""
+    # During a pause it is `hold` that refuses, and a countdown that has not run out is yet to be moved.
+    countdown = challenge.timed_out(number, seat) if challenge.paused else challenge.countdown(number, seat)
     return {
         "budget": challenge.budget(seat, number),
         "opens_at": challenge.opens_at,
-        "closes_at": challenge.deadline(seat),
+        "closes_at": min(filter(None, [challenge.deadline(seat), countdown]), default=None),
         "hold": PAUSED if challenge.paused else None,
     }
 
@@ -30,16 +34,36 @@ def session_columns(challenge: Challenge, seat: Entrant, number: int) -> dict[st
 def changing(connection: Connection, challenge: Challenge, seat_id: str | None = None) -> Iterator[None]:
     """Wrap a change to the times, pause or extra time and budget of a locked challenge, or of one seat.
 
-    On entry, the guesses of seats whose time is over are made final. On exit, the new limits are copied to
-    the seats' sessions.
+    On entry, the guesses of seats whose time is over are made final, and so are rounds whose countdown has
+    run out. On exit, the new limits are copied to the seats' sessions.
     """
     which = entrants.c.team_id.is_(None) if seat_id is None else entrants.c.id == seat_id
     seats = lookup.everyone(connection, challenge, which)
     _finalise(connection, challenge, [seat for seat in seats if challenge.state(seat) == "closed"])
+    for number in challenge.numbers:
+        finalise_timed_out(connection, challenge, number, seats)
     yield
     note_longest_extra(connection, challenge)
     changed = lookup.load(connection, challenge.id)
-    _apply(connection, changed, {seat.id: seat for seat in lookup.everyone(connection, changed, which)})
+    apply(connection, changed, lookup.everyone(connection, changed, which))
+
+
+def finalise_timed_out(
+    connection: Connection, challenge: Challenge, number: int, seats: list[Entrant]
+) -> None:
+    """Store the end of round `number` for those of `seats` whose countdown has run out."""
+    if ended_at := challenge.timed_out(number):
+        finalise_round(connection, number, [seat for seat in seats if not seat.plays_on(number)], ended_at)
+
+
+def finalise_round(connection: Connection, number: int, seats: list[Entrant], moment: datetime) -> None:
+    """Make round `number` final from `moment` for those of `seats` who started it, guess or no guess."""
+    connection.execute(
+        update(plays)
+        .filter_by(round=number, final_at=None)
+        .where(plays.c.seat_id.in_([seat.id for seat in seats]))
+        .values(final_at=moment, final_queries=_SPENT)
+    )
 
 
 def note_longest_extra(connection: Connection, challenge: Challenge) -> None:
@@ -57,28 +81,33 @@ def _finalise(connection: Connection, challenge: Challenge, finished: list[Entra
     """
     if not finished:
         return
-    spent = select(sessions.c.spent).where(sessions.c.id == plays.c.session_id).scalar_subquery()
     guessed = exists().where(guesses.c.session_id == plays.c.session_id)
     connection.execute(
         update(plays)
         .where(plays.c.seat_id == bindparam("seat"), plays.c.final_at.is_(None), guessed)
-        .values(final_queries=spent),
+        .values(final_queries=_SPENT),
         [{"seat": seat.id, "final_at": challenge.deadline(seat)} for seat in finished],
     )
 
 
-def _apply(connection: Connection, challenge: Challenge, seats: dict[str, Entrant]) -> None:
-    """Copy the current limits to the sessions of `seats`, refusing a budget below what is already spent."""
+def apply(
+    connection: Connection, challenge: Challenge, seats: list[Entrant], only: int | None = None
+) -> None:
+    """Copy the current limits to the sessions of `seats`, in all rounds or in the round `only`.
+
+    It refuses a budget below what is already spent.
+    """
+    by_id = {seat.id: seat for seat in seats}
     held = (
         select(sessions.c.id, sessions.c.spent, plays.c.seat_id, plays.c.round)
         .join_from(plays, sessions)
-        .where(plays.c.seat_id.in_(seats))
+        .where(plays.c.seat_id.in_(by_id), plays.c.round.in_([only] if only else challenge.numbers))
         .order_by(sessions.c.id)
         .with_for_update(of=sessions, key_share=True)
     )
     rows = []
     for session_id, spent, seat_id, number in connection.execute(held).all():
-        row = {"session": session_id, **session_columns(challenge, seats[seat_id], number)}
+        row = {"session": session_id, **session_columns(challenge, by_id[seat_id], number)}
         if spent > row["budget"]:
             raise Conflict(
                 f"Round {number} has already taken {wording.queries(spent)}: more than that would allow. "

@@ -11,7 +11,7 @@ from sqlalchemy import Connection, Row, insert, select, update
 from condlab.errors import IdempotencyMismatch, NotFound
 from condlab.protocol.catalog import HostingOptions
 from condlab.protocol.challenges.play import GuessView, HintView, NewGuess, RoundSession
-from condlab.protocol.challenges.teacher import NoAttemptsLeft
+from condlab.protocol.challenges.teacher import ChallengeNotOpen, NoAttemptsLeft
 from condlab.server.catalog.store import Packed, insert_distribution
 from condlab.server.challenges import codes
 from condlab.server.challenges.game.instances import Secret
@@ -40,7 +40,8 @@ def plays_of(connection: Connection, participant: Participant) -> dict[int, Play
     """The seat's started rounds, by number."""
     columns = sessions.c["id", "distribution_id", "spent", "entries"]
     query = select(plays.c.round, plays.c.secret, plays.c.final_at, *columns).join_from(plays, sessions)
-    rows = connection.execute(query.where(plays.c.seat_id == participant.seat.id))
+    challenge, _, seat = participant
+    rows = connection.execute(query.where(plays.c.seat_id == seat.id))
     return {
         row.round: Play(
             row.id,
@@ -48,7 +49,7 @@ def plays_of(connection: Connection, participant: Participant) -> dict[int, Play
             row.spent,
             row.entries,
             Secret(**row.secret),
-            row.final_at is not None,
+            bool(row.final_at or challenge.timed_out(row.round, seat)),
         )
         for row in rows
     }
@@ -78,8 +79,10 @@ def start(connection: Connection, participant: Participant, number: int) -> Play
 
 def session_view(connection: Connection, participant: Participant, number: int, play: Play) -> RoundSession:
     session = get_session(connection, participant.seat.id, play.session_id)
-    plan = participant.challenge.plan(number)
-    return RoundSession(**dict(session), prompt=kind_of(plan).prompt(plan, play.secret))
+    challenge, _, seat = participant
+    plan, ends_at = challenge.plan(number), challenge.round_ends_at(number, seat)
+    left = (ends_at - challenge.moment).total_seconds() if ends_at and not play.final else None
+    return RoundSession(**dict(session), prompt=kind_of(plan).prompt(plan, play.secret), seconds_left=left)
 
 
 def take_hint(connection: Connection, participant: Participant, number: int, hint_number: int) -> HintView:
@@ -101,6 +104,15 @@ def take_hint(connection: Connection, participant: Participant, number: int, hin
 
 
 def guess(
+    connection: Connection, participant: Participant, number: int, wanted: NewGuess, key: str | None
+) -> GuessView:
+    try:
+        return _store_guess(connection, participant, number, wanted, key)
+    except ChallengeNotOpen as refusal:
+        raise ChallengeNotOpen(f"{refusal} This guess was not stored.", **refusal.facts) from None
+
+
+def _store_guess(
     connection: Connection, participant: Participant, number: int, wanted: NewGuess, key: str | None
 ) -> GuessView:
     challenge, player, seat = participant

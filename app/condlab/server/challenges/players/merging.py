@@ -105,5 +105,6 @@ def _terms(source: Entrant, seat: Entrant) -> dict[str, Any]:
     return {
         "extra_seconds": max(source.extra_seconds, seat.extra_seconds),
         "extra_budget": [max(extras) for extras in zip(*budgets, strict=True)] or None,
+        "finishing": sorted({*(source.finishing or ()), *(seat.finishing or ())}) or None,
         "ended_at": seat.ended_at or source.ended_at,
     }

@@ -17,6 +17,7 @@ from condlab.server.challenges.game import scoring
 from condlab.server.challenges.game.instances import Secret
 from condlab.server.challenges.game.kinds import kind_of
 from condlab.server.challenges.game.scoring import Guess
+from condlab.server.challenges.lifecycle import finishing
 from condlab.server.challenges.play import moves, progress
 from condlab.server.challenges.players import membership
 from condlab.server.challenges.reveal.pictures import PictureBuilder, Zoom
@@ -63,6 +64,11 @@ class RevealBuilder:
             raise NotRevealed("Everyone has the same answer in this round. Ask when everyone's time is over.")
         if not progress.revealed_early(challenge, number, self._plays.get(number)):
             self._end_game()
+        elif (
+            self._caller.role == "player"
+            and self._total.rounds[number - 1].attempts < challenge.plan(number).attempts
+        ):
+            self._note_reveal(number)
         return self._round(number, zoom)
 
     def _load(self, connection: Connection, participant: lookup.Participant) -> None:
@@ -76,6 +82,16 @@ class RevealBuilder:
             ended = _end(self._services, self._caller, self._participant.challenge.id)
             with self._services.db.read() as connection:
                 self._load(connection, ended)
+
+    def _note_reveal(self, number: int) -> None:
+        """A teacher who would let the seat use its remaining attempts must learn that it saw the answer."""
+        with self._services.db.write() as connection:
+            challenge_id = self._participant.challenge.id
+            self._load(connection, lookup.played(connection, self._caller, challenge_id, lock=True))
+            challenge, _, seat = self._participant
+            if not progress.revealed_early(challenge, number, self._plays.get(number)):
+                raise NotRevealed(f"Round {number} is open for you again. Its reveal follows your guess.")
+            finishing.note_reveal(connection, challenge, seat, number)
 
     def _withheld(self, number: int) -> bool:
         """Whether to hide the round from a player: all share its answer, and some still have time."""

@@ -99,14 +99,14 @@ def edit_challenge(apply: Controls, body: ChallengeChanges) -> ChallengeDetail:
 
 @router.post("/challenges/{challenge_id}/pause")
 def pause_challenge(apply: Controls) -> ChallengeDetail:
-    """Stop all queries, hints and guesses until it is resumed. The closing time does not move."""
-    return apply(partial(management.change, paused=True))
+    """Stop all queries, hints and guesses until it is resumed. Countdowns wait; the closing time does not."""
+    return apply(partial(management.set_paused, paused=True))
 
 
 @router.post("/challenges/{challenge_id}/resume")
 def resume_challenge(apply: Controls) -> ChallengeDetail:
     """Let play go on after a pause."""
-    return apply(partial(management.change, paused=False))
+    return apply(partial(management.set_paused, paused=False))
 
 
 @router.post("/challenges/{challenge_id}/freeze")

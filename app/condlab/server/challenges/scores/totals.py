@@ -114,6 +114,8 @@ def _fill(
     for session_id, seat_id, number, final_at, final_queries, spent in played:
         if seat_id in totals:
             scored = rounds[session_id] = totals[seat_id].rounds[number - 1]
+            if final_at is None:
+                final_at, final_queries = challenge.timed_out(number, totals[seat_id].seat), spent
             final = final_at is not None and (before is None or final_at < before)
             scored.started, scored.queries = True, final_queries if final else spent
             scored.settled |= final

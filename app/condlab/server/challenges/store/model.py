@@ -9,7 +9,7 @@ from pydantic import TypeAdapter
 
 from condlab import limits
 from condlab.errors import NotFound
-from condlab.protocol.challenges.rounds import RoundPlan, RoundStatus, RoundView
+from condlab.protocol.challenges.rounds import LAST_CALL_SECONDS, RoundPlan, RoundStatus, RoundView
 from condlab.protocol.challenges.teacher import ChallengeNotOpen, ChallengeView, State
 from condlab.server.challenges.game.instances import StoredPlan
 
@@ -42,10 +42,15 @@ class Entrant:
     ended_at: datetime | None
     removed_at: datetime | None
     platform_ids: dict[str, str] | None
+    finishing: list[int] | None
 
     @property
     def seat_id(self) -> str:
         return self.team_id or self.id
+
+    def plays_on(self, number: int) -> bool:
+        """Whether the end of round `number` leaves this seat playing."""
+        return bool(self.extra_seconds) or number in (self.finishing or ())
 
 
 @dataclass(frozen=True, repr=False)
@@ -75,6 +80,8 @@ class Challenge:
     hold_reveals: bool
     opened_rounds: list[int]
     ended_rounds: list[int]
+    countdowns: dict[str, str]
+    paused_at: datetime | None
     moment: datetime
 
     @property
@@ -124,13 +131,40 @@ class Challenge:
             return "waiting"
         return "paused" if self.paused else "open"
 
+    @property
+    def countdown_clock(self) -> datetime:
+        """The time by which countdowns run. It stands still during a pause."""
+        return self.paused_at or self.moment
+
+    def countdown(self, number: int, seat: Entrant | None = None) -> datetime | None:
+        """When the countdown of round `number` ends it for `seat`, by `countdown_clock`."""
+        ends_at = self.countdowns.get(str(number))
+        if ends_at is None or not self.paced or (seat and seat.plays_on(number)):
+            return None
+        return datetime.fromisoformat(ends_at)
+
+    def timed_out(self, number: int, seat: Entrant | None = None) -> datetime | None:
+        """When the countdown of round `number` ran out for `seat`, if it has.
+
+        Nothing is written at that moment, so whatever reads a play's `final_at` must ask this too.
+        """
+        ends_at = self.countdown(number, seat)
+        return ends_at if ends_at and ends_at <= self.countdown_clock else None
+
+    def round_ends_at(self, number: int, seat: Entrant | None = None) -> datetime | None:
+        """When round `number` will end for `seat`, if its countdown is running."""
+        running = self.state(seat) in ("open", "waiting") and not self.paused
+        return self.countdown(number, seat) if running and not self.timed_out(number, seat) else None
+
     def round_status(self, number: int, seat: Entrant | None = None) -> RoundStatus:
-        """Whether the teacher has opened or ended round `number`. A `seat` with extra time plays on."""
+        """Whether round `number` has been opened, and whether it has ended for `seat` or for the class."""
         if not self.paced:
             return "open"
         if number not in self.opened_rounds:
             return "waiting"
-        return "ended" if number in self.ended_rounds and not (seat and seat.extra_seconds) else "open"
+        if seat and seat.plays_on(number):
+            return "open"
+        return "ended" if number in self.ended_rounds or self.timed_out(number) else "open"
 
     def require_open(self, seat: Entrant, number: int) -> None:
         """Raise `ChallengeNotOpen` unless `seat` may make a move in round `number` now."""
@@ -144,14 +178,15 @@ class Challenge:
         elif status == "waiting":
             state, detail = "waiting", f"Round {number} is not open yet. Wait for the teacher to open it."
         elif status == "ended":
-            state, detail = "closed", f"The teacher has ended round {number}."
+            cause = "Time is up in" if self.timed_out(number) else "The teacher has ended"
+            state, detail = "closed", f"{cause} round {number}."
         else:
             return
         raise ChallengeNotOpen(detail, state=state)
 
     def round_fields(self, number: int, seat: Entrant | None = None) -> dict[str, Any]:
         """The fields of a `RoundView`."""
-        plan = self.plan(number)
+        plan, ends_at = self.plan(number), self.round_ends_at(number, seat)
         return {
             "number": number,
             "kind": plan.kind,
@@ -161,6 +196,8 @@ class Challenge:
             "budget": plan.budget if seat is None else self.budget(seat, number),
             "attempts": plan.attempts,
             "status": self.round_status(number, seat),
+            "ends_at": ends_at,
+            "last_call": ends_at is not None and (ends_at - self.moment).total_seconds() <= LAST_CALL_SECONDS,
             "hint_costs": [hint.cost for hint in plan.hints or ()],
         }
 

@@ -42,6 +42,9 @@ challenges = Table(
     # Round numbers, which count only while `paced`. The last one opened is the current round.
     Column("opened_rounds", JSON, nullable=False, server_default="[]"),
     Column("ended_rounds", JSON, nullable=False, server_default="[]"),
+    # By round number, the ISO time at which its countdown ends it. Countdowns stand still from `paused_at`.
+    Column("countdowns", JSON, nullable=False, server_default="{}"),
+    Column("paused_at", Instant),
 )
 
 # Those who teach a challenge beside its owner.
@@ -77,6 +80,8 @@ entrants = Table(
     Column("removed_at", Instant),
     # What the roster said that a course platform knows the student by, such as Canvas's ID and section.
     Column("platform_ids", JSON(none_as_null=True)),
+    # The ended rounds that a teacher lets this seat finish.
+    Column("finishing", JSON(none_as_null=True)),
     UniqueConstraint("challenge_id", "name_key"),
 )
 
@@ -100,6 +105,8 @@ plays = Table(
     # From then on the guess, or the lack of one, stands and its score shows; later queries are not counted.
     Column("final_at", Instant),
     Column("final_queries", BigInteger),
+    # When the seat opened this round's reveal while it had attempts left.
+    Column("revealed_at", Instant),
     UniqueConstraint("seat_id", "round"),
 )
 

@@ -9,7 +9,7 @@ from sqlalchemy import Connection
 from condlab import limits
 from condlab.protocol.challenges.play import Leaderboard
 from condlab.protocol.challenges.summary import RoundSummary, Summary
-from condlab.server.challenges.lifecycle import management
+from condlab.server.challenges.lifecycle import finishing, management
 from condlab.server.challenges.lifecycle.prompts import example_prompt
 from condlab.server.challenges.routes.dependencies import BaseUrl, ProcessState, TheProcessState
 from condlab.server.challenges.scores.summary import summary
@@ -38,6 +38,8 @@ def dashboard(
     """Run: the invitation, the controls, each round's prompt and progress, and the live leaderboard."""
     with services.db.read() as connection:
         challenge = lookup.taught(connection, caller, challenge_id)
+        ended = [k for k in challenge.opened_rounds if challenge.round_status(k) == "ended"]
+        playing = challenge.state() != "closed"
         return render(
             request,
             "teach/dashboard.html",
@@ -45,6 +47,7 @@ def dashboard(
             board=_board(connection, process, challenge, public=False),
             summary=summary(connection, challenge, results=False),
             prompts=[example_prompt(challenge, number) for number in challenge.numbers],
+            unfinished=finishing.unfinished(connection, challenge, ended[-1]) if ended and playing else [],
             unreachable=urlsplit(base_url).hostname in _ONLY_THIS_MACHINE,
         )
 

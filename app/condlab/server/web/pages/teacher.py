@@ -4,7 +4,7 @@ from fastapi import Request, Response
 
 from condlab.protocol.challenges.rounds import RoundPlan
 from condlab.server.challenges.game.presets import PRESETS
-from condlab.server.challenges.lifecycle import management, own_data, teachers
+from condlab.server.challenges.lifecycle import finishing, management, own_data, teachers
 from condlab.server.challenges.play import progress
 from condlab.server.challenges.players.roster import listed_students
 from condlab.server.challenges.reveal.builder import RevealBuilder
@@ -103,6 +103,9 @@ def player_page(
         player = results.player(connection, participant.challenge, player_id, base_url)
         roster = listed_students(connection, participant.challenge)
         game = progress.state(connection, participant, base_url)
+        unfinished = [
+            finishing.unfinished_round(connection, participant, each.number) for each in game.rounds
+        ]
     teams = list_teams(services, caller, base_url, challenge_id).teams
     return render(
         request,
@@ -110,6 +113,7 @@ def player_page(
         challenge=game.challenge,
         player=player,
         game=game,
+        unfinished=unfinished,
         roster=roster,
         teams=teams,
     )

@@ -67,7 +67,13 @@ async function submit(form, button) {
   const fields = values(form);
   const { confirm, then, done } = form.dataset;
   if (confirm && !(await confirmed(confirm, button?.textContent ?? "Go ahead"))) return;
-  const reply = await send(form, fields);
+  const tell = (news, detail) => form.dispatchEvent(new CustomEvent(news, { detail }));
+  tell("sending");
+  const reply = await send(form, fields).catch((problem) => {
+    tell("refused", problem);
+    throw problem;
+  });
+  tell("sent");
   if (then) {
     const reading = reply?.reading ?? reply?.formula;
     if (reading) sessionStorage.setItem(`reading ${reply.name}`, reading.text);

@@ -45,11 +45,11 @@ function swap(region, fresh) {
   drawn.set(region.id, fresh.outerHTML);
   const focusable = "a[href], button, input, select, summary, [tabindex]";
   const place = [...region.querySelectorAll(focusable)].indexOf(document.activeElement);
-  const unfolded = [...region.querySelectorAll("details")].map((each) => each.open);
+  const unfolded = new Map([...region.querySelectorAll("details")].map((each, k) => [each.id || k, each.open]));
   const scrolled = [...region.querySelectorAll(".scroll")].map((each) => each.scrollLeft);
   region.replaceChildren(...fresh.childNodes);
   region.hidden = fresh.hidden;
-  region.querySelectorAll("details").forEach((each, k) => (each.open ||= unfolded[k]));
+  region.querySelectorAll("details").forEach((each, k) => (each.open ||= unfolded.get(each.id || k)));
   region.querySelectorAll(".scroll").forEach((each, k) => (each.scrollLeft = scrolled[k] ?? 0));
   region.querySelectorAll(focusable)[place]?.focus({ preventScroll: true });
   region.dispatchEvent(new CustomEvent("redrawn", { bubbles: true }));

@@ -7,7 +7,7 @@ import { poll, refresh } from "./live.js";
 const FIRST_POLL_SECONDS = 3;
 
 const marker = () => document.querySelector("[data-pace]");
-const summary = (pace) => [pace.state, pace.current_round, ...pace.rounds].join();
+const summary = (pace) => [pace.state, pace.current_round, ...pace.rounds, ...pace.ends_at.map(Date.parse)].join();
 // The round that this page has already followed or offered. The page's own refresh may see a new one first.
 let followed = marker() && JSON.parse(marker().dataset.pace).current_round;
 
@@ -17,7 +17,9 @@ async function follow() {
   const pace = await call("GET", `/v1/challenges/${challenge}/pace`);
   const isOpen = (round) => pace.rounds[round - 1] === "open";
   const round = pace.current_round;
-  if (round !== followed && pace.state === "open") {
+  // Leaving while a guess is being confirmed or sent would hide what became of it.
+  const guessing = document.querySelector('[data-guess][aria-busy="true"]');
+  if (round !== followed && pace.state === "open" && !guessing) {
     // Someone still at work on an open round keeps their place, and the page offers them a link.
     if (isOpen(round) && !isOpen(unanswered)) {
       // Starting it from here saves loading a page that would only start it.

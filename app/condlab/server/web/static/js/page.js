@@ -5,6 +5,7 @@ import { element, toast } from "./dom.js";
 import { startForms } from "./forms.js";
 import { startLive } from "./live.js";
 import { startTimes } from "./times.js";
+import { startUnsent } from "./unsent.js";
 
 async function copy(button) {
   if (navigator.clipboard) {
@@ -44,3 +45,4 @@ document.addEventListener("click", (event) => {
 startLive();
 startTimes();
 startForms();
+startUnsent();

@@ -24,6 +24,7 @@ export class SketchPad {
     this.field.value = sessionStorage.getItem(this.draft) ?? this.field.value;
     this.heights = this.bins.map(() => FLAT);
     if (!this.#readField()) this.#set(this.heights);
+    this.ready = true;
     this.field.addEventListener("input", () => this.#readField());
     this.pad.addEventListener("pointerdown", (event) => {
       this.pad.setPointerCapture(event.pointerId);
@@ -49,6 +50,7 @@ export class SketchPad {
   #set(heights) {
     this.heights = heights.map((height) => Math.round(clamp(height, 0, TOP) * 10) / 10);
     this.field.value = this.heights.join(" ");
+    if (this.ready) this.field.form.dispatchEvent(new Event("input"));
     this.#draw();
   }
 

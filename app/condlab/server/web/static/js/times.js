@@ -25,6 +25,8 @@ function tick() {
   for (const clock of document.querySelectorAll("[data-until]")) {
     const seconds = Math.max(0, Math.ceil((Date.parse(clock.dataset.until) - Date.now() - skew) / 1000));
     clock.textContent = remaining(seconds);
+    const call = clock.closest("[data-last-call]");
+    if (call) call.hidden = seconds === 0 || seconds > Number(call.dataset.lastCall);
     if (seconds === 0 && !clock.dataset.passed) {
       clock.dataset.passed = "true";
       setTimeout(refresh, Math.random() * SPREAD_MS);
