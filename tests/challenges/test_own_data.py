@@ -48,6 +48,56 @@ def test_each_seat_is_dealt_one_candidate_and_learns_no_name_or_label(school):
     assert seen[-1]["strategy"]["right"]
 
 
+def weights(values, labels="xyz"):
+    return {"family": "weights", "weights": values, "labels": labels and list(labels)}
+
+
+def seen_by(student, k):
+    """All that round `k` shows before any draw, but for what is the seat's own."""
+    session = student.open(k)
+    labels = student.get(f"/v1/sessions/{session.pop('id')}/labels")["labels"]
+    del session["created_at"]
+    return {**session, "labels": labels}
+
+
+def test_names_and_labels_are_shown_if_asked_and_are_the_same_whatever_was_dealt(school):
+    host, teach, _ = school
+    rising, falling, turned = (
+        host(weights([1, 2, 3])),
+        host(weights([3, 2, 1])),
+        host(weights([3, 2, 1], "zyx")),
+    )
+    rounds = [on("lineup", rising, falling), on("verdict", rising), on("lineup", rising, turned)]
+    teacher = teach(*({**each, "show_names": True} for each in rounds), on("lineup", rising, falling))
+    seen = {k: {} for k in (1, 2, 3, 4)}
+    while any(len(by_answer) < 2 for by_answer in seen.values()):
+        student = teacher.admit()
+        for k in (k for k in seen if len(seen[k]) < 2):
+            seen[k][teacher.truth(student, k)] = seen_by(student, k)
+    assert all(one == other for one, other in map(dict.values, seen.values()))
+    lineup, verdict, unlike, unasked = seen[1][1], seen[2]["far"], seen[3][1], seen[4][1]
+    assert [each["name"] for each in lineup["prompt"]["candidates"]] == [rising, falling]
+    assert lineup["labels"] == lineup["prompt"]["labels"] == verdict["labels"] == list("xyz")
+    assert rising in verdict["prompt"]["text"]
+    assert (unlike["labels"], unlike["prompt"]["candidates"][1]["name"]) == (None, turned)
+    assert (unasked["labels"], rising in json.dumps(unasked)) == (None, False)
+
+
+def test_a_challenge_lists_the_data_that_others_can_query(school, any_server):
+    host, teach, lab = school
+    hidden, listed, idle, in_use = host([1, 2], private=True), host([2, 1]), host([1, 5]), host([5, 1])
+    teacher = teach(on("verdict", listed), on("lineup", hidden, idle, in_use))
+    assert teacher.created["public_data"] == sorted([listed, idle, in_use])
+    other = any_server.client(any_server.new_token("instructor"))
+    other.open_session(in_use, 5)
+    lab.archive(idle), lab.archive(in_use), lab.set_private(listed)
+    other.create_distribution(hidden, [1, 1]), other.create_distribution(listed, [1, 1])
+    assert teacher.get()["public_data"] == [in_use]
+    lab.set_private(in_use)
+    assert teacher.get()["public_data"] == []
+    assert len(ok(teacher.admit().ask(n=3))["draws"]) == 3
+
+
 def test_a_verdict_tosses_a_coin_between_the_data_and_uniform(school):
     host, teach, _ = school
     teacher, answers = teach(on("verdict", host([0, 0, 0, 1]))), set()

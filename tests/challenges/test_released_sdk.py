@@ -30,10 +30,10 @@ for challenge in lab.challenges():
 def test_the_released_sdk_lists_runs_and_plays_every_preset_and_hosted_round(server, tmp_path):
     token = server.new_token("instructor")
     with server.client(token) as lab:
-        names = [lab.create_distribution(unique("d"), each).name for each in ([1, 2, 3], [3, 2, 1])]
+        names = [lab.create_distribution(unique("d"), w, private=True).name for w in ([1, 2, 3], [3, 2, 1])]
         named = {"lineup": names, "sketch": names[:1], "verdict": names[1:]}
         rounds = [{"kind": kind, "distributions": each, "budget": 9} for kind, each in named.items()]
-        lab.create_challenge("Own data", rounds=rounds)
+        lab.create_challenge("Own data", rounds=[{**each, "show_names": True} for each in rounds])
     played = run_released(PROGRAM, tmp_path, server, token)
     assert played.stdout.split() == ["5", "5", "5", "4", "3"], played.stderr
 

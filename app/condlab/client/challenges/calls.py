@@ -1,5 +1,6 @@
 """The SDK's calls for challenges."""
 
+import logging
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import Any
@@ -10,6 +11,8 @@ from condlab.client.http import Http, new_key
 from condlab.protocol.challenges.play import Joined
 from condlab.protocol.challenges.rounds import Preset, PresetList, RoundPlan
 from condlab.protocol.challenges.teacher import ChallengeDetail, ChallengePage
+
+_log = logging.getLogger(__name__)
 
 
 class ChallengeCalls:
@@ -73,6 +76,8 @@ class ChallengeCalls:
             "hold_reveals": hold_reveals or None,
         }
         detail = self._http.call(ChallengeDetail, "POST", "/v1/challenges", body=body, key=new_key())
+        for name in detail.public_data:
+            _log.warning("%r is not private, so anyone with an account can query it for the answers.", name)
         return Challenge(self._http, detail)
 
     def challenges(self) -> list[Challenge]:

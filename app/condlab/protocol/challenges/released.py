@@ -14,7 +14,10 @@ _Plan = TypeVar("_Plan", bound=BaseModel)
 
 # For each later kind, the released one that takes the same form of answer.
 _NEAREST_KINDS = {"search": "lineup"}
-_LATER_FIELDS = ("distributions",)
+_LATER_FIELDS = (
+    "distributions",
+    "show_names",
+)
 
 
 class OfKind(View):

@@ -89,6 +89,11 @@ class RoundPlan(Body):
         description="Names of your own hosted distributions, to use in place of generated ones: the "
         "candidates of a `lineup`, or one for a `sketch` or a `verdict`.",
     )
+    show_names: Annotated[bool, Field(strict=True)] | None = Field(
+        None,
+        exclude_if=lambda shown: shown is None,
+        description="Show students the names of `distributions`, and their labels if all have the same.",
+    )
 
     @field_validator("oracles")
     @classmethod
@@ -186,6 +191,7 @@ class Candidate(View):
     """One of the distributions that the secret of a lineup might be."""
 
     number: int = Field(description="From 1: the `answer` that names it.")
+    name: str | None = Field(None, description="Its name in the catalog, if the teacher shows names.")
     weights: list[float] = Field(description="Each bin's share of the mass of all the bins.")
 
 
@@ -216,11 +222,17 @@ class Prompt(OfKind):
     bins: Bins | None = Field(
         None, description="For `lineup` and `sketch`. They may cover only a window; outside it all is flat."
     )
+    labelled: bool = Field(False, description="Whether the session gives the points' labels.")
+    labels: list[str] | None = Field(None, description="The start of each, if each point is a bin.")
     candidates: list[Candidate] | None = Field(None, description="For `lineup`, but not a search.")
     chance: float | None = Field(
         None, description="A blind guess is right this often: the least confidence. Null for `sketch`."
     )
     query_price: float = Field(description="The points that one query costs.")
+
+    def name_of(self, answer: object) -> str | None:
+        """The name of the candidate that `answer` picks, if it has one."""
+        return next((each.name for each in self.candidates or () if each.number == answer), None)
 
 
 class Preset(View):

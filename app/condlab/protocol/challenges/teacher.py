@@ -141,6 +141,10 @@ class ChallengeDetail(ChallengeView):
     ends_at: datetime | None = Field(description="When the last extra time runs out.")
     plans: list[RoundPlan] = Field(description="The rounds in full, ready to post again.")
     plan_extras: PlanExtras = Field(default_factory=list)
+    owner_id: str = Field("", description="The teacher who created it.")
+    public_data: list[str] = Field(
+        [], description="The rounds' distributions that other users can query. Make them private."
+    )
     now: datetime = Field(description="The server's clock.")
 
     @model_validator(mode="after")

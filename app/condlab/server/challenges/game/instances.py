@@ -34,9 +34,13 @@ class Secret:
 
 
 class StoredCopy(BaseModel):
-    """A round's unnamed copy of a distribution: its id, each bin's share, and its distance from uniform."""
+    """A round's unnamed copy of a distribution: its id, each bin's share, and its distance from uniform.
+
+    `source_id` is the original's. A verdict's uniform one has none, nor has a copy from before schema 0007.
+    """
 
     id: str
+    source_id: str | None = None
     shares: list[float]
     distance: float
 
@@ -45,9 +49,11 @@ class StoredPlan(RoundPlan):
     """A plan as a challenge keeps it. `copies` is in no reply.
 
     It has a copy of each of the plan's `distributions`; in a verdict, the uniform one comes before it.
+    `labels` is None unless students may see labels, and empty unless each point is a bin.
     """
 
     copies: list[StoredCopy] | None = Field(None, exclude_if=lambda copies: copies is None)
+    labels: list[str] | None = Field(None, exclude_if=lambda labels: labels is None)
 
 
 def divide(first: int, last: int, parts: int) -> tuple[Ints, Ints]:

@@ -44,6 +44,8 @@ def detail(connection: Connection, challenge: Challenge, base_url: str) -> Chall
         players=lookup.count_joined(connection, challenge),
         ends_at=challenge.ends_at,
         plans=challenge.plans,
+        owner_id=challenge.owner_id,
+        public_data=own_data.public_data(connection, challenge),
         now=challenge.moment,
     )
 

@@ -1,7 +1,7 @@
 """Lineups, sketches and verdicts on distributions that the teacher hosts, in place of generated ones.
 
 Students query an unnamed copy of the distribution. All that they are shown of it is each bin's share, and
-its distance from uniform.
+its distance from uniform; with `show_names`, also its name and labels. Those are the same for every seat.
 """
 
 from itertools import combinations
@@ -13,7 +13,7 @@ from numpy.random import Generator
 from condlab.errors import InvalidInput
 from condlab.oracles.base import Oracle
 from condlab.protocol.challenges.play import GuessAnswer
-from condlab.protocol.challenges.rounds import Example, Prompt, RoundPlan
+from condlab.protocol.challenges.rounds import Candidate, Example, Prompt, RoundPlan
 from condlab.server.challenges.game import strategies
 from condlab.server.challenges.game.instances import Secret, StoredCopy, StoredPlan, bins_of, new_seed
 from condlab.server.challenges.game.kinds.lineup import Lineup, weigh_shapes
@@ -44,6 +44,11 @@ class HostedLineup(Lineup):
         shapes = [copy.shares for copy in copies]
         return Secret(dealt + 1, new_seed(rng), candidates=shapes, copy_id=copies[dealt].id)
 
+    def prompt_fields(self, plan: RoundPlan, secret: Secret) -> dict[str, Any]:
+        named = zip(_names(plan), secret.candidates, strict=True)
+        candidates = [Candidate(number=k, name=name, weights=each) for k, (name, each) in enumerate(named, 1)]
+        return {**super().prompt_fields(plan, secret), **_labels(plan), "candidates": candidates}
+
 
 class HostedSketch(Sketch):
     """Everyone sketches the same distribution."""
@@ -58,6 +63,13 @@ class HostedSketch(Sketch):
     def new_secret(self, plan: RoundPlan, rng: Generator) -> Secret:
         [copy] = _copies(plan)
         return Secret(copy.shares, new_seed(rng), copy_id=copy.id)
+
+    def question(self, plan: RoundPlan, secret: Secret) -> str:
+        [name] = _names(plan)
+        return (f"This is your teacher's data, {name}. " if name else "") + super().question(plan, secret)
+
+    def prompt_fields(self, plan: RoundPlan, secret: Secret) -> dict[str, Any]:
+        return {**super().prompt_fields(plan, secret), **_labels(plan)}
 
     def hint(self, plan: RoundPlan) -> str:
         return (
@@ -81,8 +93,10 @@ class HostedVerdict(VerdictAnswers, ShapeKind):
         return secret.candidates[answer == "far"]
 
     def question(self, plan: RoundPlan, secret: Secret) -> str:
+        [name] = _names(plan)
+        data = "your teacher's data" + (f", {name}" if name else "")
         return (
-            f"{self.coin_toss(plan)}\nOr it is far from uniform: it is your teacher's data, which has the "
+            f"{self.coin_toss(plan)}\nOr it is far from uniform: it is {data}, which has the "
             f"shape in the picture. Its distance from uniform is then {_copies(plan)[1].distance:.3g}. "
             f"{DISTANCE_MEANING} Which is it?"
         )
@@ -90,9 +104,10 @@ class HostedVerdict(VerdictAnswers, ShapeKind):
     def examples(self, plan: RoundPlan, secret: Secret) -> list[Example]:
         lo, hi = bins_of(plan, secret)
         heights = [np.array(shape) / (hi - lo + 1) for shape in secret.candidates]
+        [name] = _names(plan)
         return [
             Example(label=label, weights=(each / each.sum()).tolist(), first=1, last=plan.size)
-            for label, each in zip(("Uniform", "Far"), heights, strict=True)
+            for label, each in zip(("Uniform", f"Far: {name}" if name else "Far"), heights, strict=True)
         ]
 
     def hint(self, plan: RoundPlan) -> str:
@@ -100,7 +115,7 @@ class HostedVerdict(VerdictAnswers, ShapeKind):
 
     def prompt_fields(self, plan: RoundPlan, secret: Secret) -> dict[str, Any]:
         verdict = {"choices": list(self.choices), "epsilon": _copies(plan)[1].distance}
-        return {**super().prompt_fields(plan, secret), **verdict}
+        return {**super().prompt_fields(plan, secret), **_labels(plan), **verdict}
 
     def play(self, plan: RoundPlan, prompt: Prompt, oracle: Oracle, rng: Generator) -> tuple[Guess, str]:
         shapes = [copy.shares for copy in _copies(plan)]
@@ -115,6 +130,16 @@ def _copies(plan: RoundPlan) -> list[StoredCopy]:
     assert isinstance(plan, StoredPlan)
     assert plan.copies is not None
     return plan.copies
+
+
+def _names(plan: RoundPlan) -> list[str | None]:
+    """What students may call each of the plan's distributions."""
+    return [name if plan.show_names else None for name in plan.distributions or ()]
+
+
+def _labels(plan: RoundPlan) -> dict[str, Any]:
+    assert isinstance(plan, StoredPlan)
+    return {"labelled": plan.labels is not None, "labels": plan.labels or None}
 
 
 def _distance(first: list[float], second: list[float]) -> float:

@@ -8,11 +8,11 @@ from numpy.random import Generator
 
 from condlab.arrays import Floats
 from condlab.oracles.base import Oracle
-from condlab.protocol.challenges.play import GuessAnswer
+from condlab.protocol.challenges.play import GuessAnswer, RoundReveal
 from condlab.protocol.challenges.rounds import Candidate, Prompt, RoundPlan
 from condlab.server.challenges.game import strategies
 from condlab.server.challenges.game.instances import Secret, new_seed
-from condlab.server.challenges.game.kinds.base import AnswerInput, wrong_form
+from condlab.server.challenges.game.kinds.base import AnswerInput, Sentence, wrong_form
 from condlab.server.challenges.game.kinds.shapes import (
     ShapeKind,
     choose_window,
@@ -88,6 +88,10 @@ class Lineup(ShapeKind):
 
     def answer_text(self, answer: GuessAnswer) -> str:
         return f"Candidate {answer}"
+
+    def conclusion(self, reveal: RoundReveal) -> Sentence:
+        name = reveal.prompt.name_of(reveal.answer)
+        return Sentence("It was ", name) if name else super().conclusion(reveal)
 
 
 def weigh_shapes(oracle: Oracle, prompt: Prompt, shapes: list[list[float]]) -> Iterator[tuple[int, float]]:
