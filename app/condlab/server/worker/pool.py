@@ -8,8 +8,7 @@ from multiprocessing import forkserver
 from condlab.server.settings import Settings
 from condlab.server.worker.child import serve_tasks
 
-# A new process runs the `condlab` script's imports again, so the command line is loaded beforehand too.
-_PRELOAD = ["condlab.server.worker.preload", "condlab.cli"]
+_PRELOAD = ["condlab.server.worker.preload"]
 _CONTEXT = multiprocessing.get_context("forkserver")
 
 
