@@ -3,7 +3,7 @@ HOST ?= 127.0.0.1
 PORT ?= 8000
 BIN := .venv/bin
 MINIMUM := .venv/minimum
-PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -rfE -n auto --maxprocesses 4 --dist loadfile
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -rfE -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
 # The tests start many processes, each of which would otherwise compile the package again.
 unexport PYTHONDONTWRITEBYTECODE

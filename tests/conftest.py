@@ -4,7 +4,9 @@
 a second on PostgreSQL. `database_url` is an empty database of each kind, for tests that start processes.
 """
 
+import gc
 import os
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -18,7 +20,44 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+# Collecting the tests makes a million lasting objects, which Python would keep searching for garbage.
+gc.set_threshold(50_000, 20, 100)
+
 DATABASES = ["sqlite", "postgresql"]
+TESTS = Path(__file__).parent
+# These take longest and start servers of their own.
+FIRST_FILES = [
+    TESTS / "docs" / "test_examples.py",
+    TESTS / "server" / "test_openapi.py",
+    TESTS / "deployment" / "test_topology.py",
+    TESTS / "deployment" / "database" / "test_frozen.py",
+    TESTS / "deployment" / "test_serve.py",
+]
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    """Order the files so that the longest start first, and parallel processes finish at about one time.
+
+    Files that need no shared server come before those that do, since even an idle server takes processor
+    time. Those of the site stay together, to share one browser.
+    """
+    counts = Counter(item.path for item in items)
+    served = {item.path for item in items if {"server", "any_server"} & set(item.fixturenames)}
+
+    def place(path):
+        if path in FIRST_FILES:
+            return 0, FIRST_FILES.index(path)
+        if path.parent == TESTS / "web":
+            return 2, 0
+        return 3 if path in served else 1, -counts[path]
+
+    places = {path: (*place(path), path) for path in counts}
+    items.sort(key=lambda item: places[item.path])
+
+
+def pytest_collection_finish():
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")

@@ -1,13 +1,13 @@
 """Jobs and studies on sequences, and what the released SDK and the commands make of them."""
 
-import subprocess
-
 import pytest
+from typer.testing import CliRunner
 
 from condlab import run
+from condlab.cli.app import app
 from condlab.errors import InvalidInput, LimitExceeded
 from tests.support.released import run_released
-from tests.support.servers import CONDLAB, clean_environment, unique
+from tests.support.servers import unique
 
 UNIFORM = {"family": "uniform-sequences", "length": 80}
 PARITY = {"family": "parity", "length": 80, "epsilon": 0.5, "seed": 1}
@@ -77,9 +77,9 @@ def test_the_released_sdk_lists_everything_and_cannot_be_misled(server, formula,
 
 def test_the_commands_say_what_was_read(server, formula, tmp_path):
     def condlab(*arguments):
-        environment = clean_environment(CONDLAB_URL=server.url, CONDLAB_TOKEN=token)
-        done = subprocess.run([*CONDLAB, *arguments], env=environment, capture_output=True, text=True)
-        assert done.returncode == 0, done.stderr
+        environment = {"CONDLAB_URL": server.url, "CONDLAB_TOKEN": token}
+        done = CliRunner().invoke(app, list(map(str, arguments)), env=environment, catch_exceptions=False)
+        assert done.exit_code == 0, done.output
         return done.stdout
 
     token, name, file = server.new_token("instructor"), unique("f"), tmp_path / "rules.cnf"

@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from functools import cache
 
 import numpy as np
 import pytest
@@ -16,10 +17,12 @@ ZIPF = distribution({"family": "zipf", "size": 2**20})
 each_tester = pytest.mark.parametrize("tester", TESTERS)
 
 
+@cache
 def uniform(size):
     return distribution({"family": "uniform", "size": size})
 
 
+@cache
 def plan(tester, null, **options):
     target = null if tester.startswith("identity") else None
     return condlab.plan(tester, size=null.size, target=target, **options)

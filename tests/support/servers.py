@@ -121,7 +121,7 @@ class Server(Process):
 
     def ready(self):
         try:
-            with httpx.Client() as probe:
+            with httpx.Client(verify=False) as probe:
                 wait_until(lambda: self._is_up(probe), what="the server")
         except BaseException:
             self.kill()

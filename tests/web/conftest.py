@@ -6,7 +6,7 @@ from tests.support.browser import DESKTOP, Person, chromium, chromium_path
 
 
 # Not for the whole session: Playwright keeps an event loop running, in which other tests could start none.
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def browser():
     if chromium_path() is None:
         reason = "Chromium is not on PATH; install it, or name it in CONDLAB_TEST_CHROMIUM"
