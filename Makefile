@@ -3,7 +3,7 @@ HOST ?= 127.0.0.1
 PORT ?= 8000
 BIN := .venv/bin
 MINIMUM := .venv/minimum
-PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -rfE -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -rfE --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
 # The tests start many processes, each of which would otherwise compile the package again.
 unexport PYTHONDONTWRITEBYTECODE
@@ -16,10 +16,11 @@ run: .venv/installed
 # The storage tests also run on PostgreSQL when CONDLAB_TEST_POSTGRES_URL is set.
 # Skipped tests are only counted; ARGS=-ra lists them with their reasons.
 test: .venv/installed-dev
-	$(PYTEST) -m "not slow" $(ARGS)
+	$(PYTEST) -n auto -m "not slow" $(ARGS)
 
+# One process more than there are cores, because many of these tests wait for a timeout or a poll.
 test-slow: .venv/installed-dev
-	$(PYTEST) -m slow $(ARGS)
+	$(PYTEST) -n $$(($$(getconf _NPROCESSORS_ONLN) + 1)) -m slow $(ARGS)
 
 # The same product on the oldest version of each dependency that pyproject.toml admits.
 test-minimum: $(MINIMUM)/installed

@@ -35,6 +35,7 @@ def home(tmp_path):
     return settings
 
 
+@pytest.mark.slow
 def test_a_backup_under_load_is_consistent_and_a_server_goes_on_from_it(server, tmp_path):
     session = server.client().open_session(server.host({"family": "zipf", "size": 100}), 10**6)
     file, elsewhere = tmp_path / "backup", tmp_path / "elsewhere"

@@ -16,6 +16,8 @@ from tests.support.jobs import (
 )
 from tests.support.servers import ADMIN_TOKEN, Server, wait_until
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def alone(tmp_path_factory):

@@ -22,10 +22,13 @@ from tests.support.jobs import (
 from tests.support.postgres import Cluster
 from tests.support.servers import Server, wait_until
 
-pytestmark = pytest.mark.skipif(
-    not os.environ.get("CONDLAB_TEST_POSTGRES_URL"),
-    reason="set CONDLAB_TEST_POSTGRES_URL to test on PostgreSQL",
-)
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(
+        not os.environ.get("CONDLAB_TEST_POSTGRES_URL"),
+        reason="set CONDLAB_TEST_POSTGRES_URL to test on PostgreSQL",
+    ),
+]
 
 
 @pytest.fixture(scope="module")

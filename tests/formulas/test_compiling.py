@@ -114,6 +114,7 @@ def test_too_many_sampled_variables_are_refused():
         compiled(dimacs(limits.MAX_POSITIONS + 1, []))
 
 
+@pytest.mark.slow
 def test_a_slow_compile_is_stopped_and_holds_up_nobody(monkeypatch):
     monkeypatch.setattr(limits, "MAX_COMPILE_SECONDS", 2)
     slow = read_dimacs(pigeonhole(30))
@@ -125,6 +126,7 @@ def test_a_slow_compile_is_stopped_and_holds_up_nobody(monkeypatch):
             waiting.result()
 
 
+@pytest.mark.slow
 def test_a_compile_is_stopped_at_its_memory(monkeypatch):
     monkeypatch.setattr(limits, "MAX_COMPILE_BYTES", 400 * 2**20)
     with pytest.raises(LimitExceeded, match="limit of 400 MB of memory"):

@@ -55,6 +55,7 @@ def test_a_refused_formula_stores_nothing(server, content, options, cause):
     assert lab.upload(name, b"1\n2\n").size == 2
 
 
+@pytest.mark.slow
 def test_compiles_hold_up_no_other_work_and_run_two_at_a_time(tmp_path, formula):
     def started():
         return len(list(tmp_path.glob("started-*")))

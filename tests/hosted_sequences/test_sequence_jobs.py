@@ -63,6 +63,7 @@ def test_a_study_refuses_another_domain_and_many_formulas(server, formula):
         lab.submit_study("identity", [spec] * 4, epsilons=0.3, target=spec)
 
 
+@pytest.mark.slow
 def test_the_released_sdk_lists_everything_and_cannot_be_misled(server, formula, tmp_path):
     token = server.new_token("instructor")
     lab = server.client(token)

@@ -23,6 +23,7 @@ def test_a_job_gives_what_the_sdk_gives_on_a_twin_session(any_server):
     assert_charged_once(lab, job, result)
 
 
+@pytest.mark.slow
 def test_every_registered_tester_runs_as_a_job(server):
     lab = server.client()
     for tester in lab.testers():

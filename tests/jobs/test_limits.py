@@ -7,6 +7,8 @@ from condlab.protocol.jobs import JobFailed, TooManyJobs
 from tests.support.jobs import metric, submit_heavy, submit_quick, worker_for
 from tests.support.servers import Server
 
+pytestmark = pytest.mark.slow
+
 UNIFORM = {"family": "uniform", "size": 64}
 
 

@@ -143,6 +143,7 @@ def test_a_study_uses_only_what_its_caller_owns_and_is_private(server, study):
         assert other.get("/v1/studies").json()["studies"] == []
 
 
+@pytest.mark.slow
 def test_a_big_study_holds_up_nobody_and_keeps_its_figures_when_cancelled(server):
     lab, other = server.client(server.new_token()), server.client(server.new_token())
     big = lab.submit_study("uniformity-pcond", HUGE, epsilons=0.05, repetitions=100_000)

@@ -50,6 +50,7 @@ def assert_rarely(verdict, results, delta=0.05):
     assert stats.binom.sf(errors - 1, len(results), delta) > 1e-4
 
 
+@pytest.mark.slow
 @each_tester
 @pytest.mark.parametrize("size", [3, 1000])
 def test_the_null_is_accepted_at_the_planned_mean_cost(tester, size):
@@ -60,6 +61,7 @@ def test_the_null_is_accepted_at_the_planned_mean_cost(tester, size):
     assert mean == pytest.approx(plan(tester, null, epsilon=0.2).mean_queries, rel=0.08)
 
 
+@pytest.mark.slow
 @each_tester
 @pytest.mark.parametrize("family", ["halves", "paired", "cascade", "spike", "holes"])
 def test_a_distribution_at_distance_epsilon_is_rejected(tester, family):
@@ -68,6 +70,7 @@ def test_a_distribution_at_distance_epsilon_is_rejected(tester, family):
     assert_rarely("accept", [run(tester, hidden, null, seed, epsilon=0.2) for seed in range(30)])
 
 
+@pytest.mark.slow
 @each_tester
 @pytest.mark.parametrize("size", [2, 2**40 + 1, 2**53 - 1])
 def test_the_least_and_greatest_sizes(tester, size):
@@ -82,6 +85,7 @@ def test_one_point_needs_no_query(tester):
     assert (result.verdict, result.queries) == ("accept", 0)
 
 
+@pytest.mark.slow
 @each_tester
 @pytest.mark.parametrize(("epsilon", "delta"), [(0.005, 1e-9), (0.9, 1e-9), (0.999, 0.999)])
 def test_the_ends_of_the_range(tester, epsilon, delta):
@@ -106,6 +110,7 @@ def test_what_is_out_of_range_is_refused_by_name(tester, field, options):
     assert refusal.value.field == field
 
 
+@pytest.mark.slow
 @each_tester
 def test_a_gross_deviation_costs_a_sliver_of_the_plan(tester):
     far, null = distribution({"family": "paired", "size": 1024, "epsilon": 0.45, "seed": 1}), uniform(1024)
@@ -116,6 +121,7 @@ def test_a_gross_deviation_costs_a_sliver_of_the_plan(tester):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tester", TESTERS[1:])
 @pytest.mark.parametrize("on_zero_mass", ["fail", "uniform"])
 def test_weightless_intervals_hide_nothing(tester, on_zero_mass):

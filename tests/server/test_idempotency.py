@@ -62,6 +62,7 @@ def test_every_route_that_could_create_something_takes_a_key(server):
     assert without == HARMLESS_TO_REPEAT, "give the route status 201 or @idempotent, or list it as harmless"
 
 
+@pytest.mark.slow
 def test_copies_sent_to_two_processes_at_once_create_one_thing(any_server):
     with (
         Server(any_server.folder, any_server.database_url, ["--no-worker"]) as other,

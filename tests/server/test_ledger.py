@@ -17,6 +17,7 @@ def log_of(http, session):
     return http.get(f"{session}/log").json()["entries"]
 
 
+@pytest.mark.slow
 def test_two_processes_share_one_ledger(tmp_path, database_url):
     servers = [Server(tmp_path, database_url, ["--no-worker"]).spawn() for _ in range(2)]
     try:
@@ -49,6 +50,7 @@ def test_two_processes_share_one_ledger(tmp_path, database_url):
             server.kill()
 
 
+@pytest.mark.slow
 def test_every_answer_survives_kill_9(tmp_path, database_url):
     with Server(tmp_path, database_url, ["--no-worker"]) as server:
         http = server.http()

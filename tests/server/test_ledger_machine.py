@@ -5,6 +5,7 @@ from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass, field
 
+import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import Bundle, RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
@@ -157,6 +158,7 @@ class Ledger(RuleBasedStateMachine):
                 account.keyed[key] = query, outcome
 
 
+@pytest.mark.slow
 def test_the_ledger_follows_its_model(tmp_path, database_url):
     options = Settings(data_dir=tmp_path, database_url=database_url)
     prepare_database(options)

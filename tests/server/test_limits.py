@@ -65,6 +65,7 @@ def test_replies_that_nobody_reads_do_not_pile_up(server):
             assert fifth.result().json()["seq"] == 6
 
 
+@pytest.mark.slow
 def test_one_users_logs_are_bounded_until_they_delete_some(tmp_path):
     with Server(tmp_path, arguments=["--no-worker"], CONDLAB_LOG_BYTES=50_000) as server:
         name, http, other = (

@@ -8,6 +8,8 @@ from tests.support.api import open_session, refused
 from tests.support.postgres import Cluster
 from tests.support.servers import Server, wait_until
 
+pytestmark = pytest.mark.slow
+
 UNIFORM = {"family": "uniform", "size": 2**40}
 
 

@@ -70,6 +70,7 @@ def test_control_characters_are_refused_and_other_text_is_kept(any_server):
         assert http.post("/v1/users", json={"name": name}).json()["name"] == name
 
 
+@pytest.mark.slow
 def test_the_first_start_makes_a_private_admin_token(tmp_path):
     with Server(tmp_path, arguments=["--no-worker"], CONDLAB_ADMIN_TOKEN=None) as server:
         printed = subprocess.check_output([*CONDLAB, "token"], env=server.environment, text=True).strip()

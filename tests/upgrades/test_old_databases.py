@@ -16,6 +16,8 @@ from tests.support.api import refused
 from tests.support.servers import Server
 from tests.upgrades.record import FOLDER, JOIN_KEY, STUDENT, TEACHER, fill_sequences
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module", params=sorted(FOLDER.glob("*.db")), ids=lambda path: path.stem)
 def upgraded(request, tmp_path_factory):

@@ -5,6 +5,11 @@ import pytest
 from tests.support.browser import DESKTOP, Person, chromium, chromium_path
 
 
+def pytest_itemcollected(item):
+    if "browser" in item.fixturenames:
+        item.add_marker(pytest.mark.slow)
+
+
 # Not for the whole session: Playwright keeps an event loop running, in which other tests could start none.
 @pytest.fixture(scope="package")
 def browser():

@@ -14,6 +14,8 @@ from tests.support.browser import Person
 from tests.support.extended import FIRST_POINT, extended_server
 from tests.support.servers import ADMIN_TOKEN
 
+pytestmark = pytest.mark.slow
+
 SCRIPT = f"""
 import inspect, json, sys, warnings
 import condlab, condlab.cli

@@ -1,5 +1,7 @@
 import re
 
+import pytest
+
 from condlab import limits
 from tests.support.servers import ADMIN_TOKEN, Server, wait_until
 
@@ -11,6 +13,7 @@ def printed_links(server, count):
     return re.findall(r"http\S+/join/\S+", log)
 
 
+@pytest.mark.slow
 def test_the_demo_prints_one_challenge_however_often_it_starts(tmp_path):
     server = Server(tmp_path, verb="demo")
     with server:

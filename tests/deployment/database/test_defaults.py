@@ -44,6 +44,7 @@ def shown(engine, statements):
     return found
 
 
+@pytest.mark.slow
 def test_queries_and_jobs_work_on_awkward_defaults_and_a_name_given_as_a_parameter(tmp_path, cluster_url):
     with fresh_database(cluster_url) as url:
         set_defaults(cluster_url, url, AWKWARD)

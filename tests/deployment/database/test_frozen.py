@@ -19,6 +19,8 @@ from tests.support.postgres import fresh_database
 from tests.support.relay import Relay
 from tests.support.servers import Server, wait_until
 
+pytestmark = pytest.mark.slow
+
 UNIFORM = {"family": "uniform", "size": 2**40}
 TIMEOUT = 3
 KEY = {"Idempotency-Key": "once"}
