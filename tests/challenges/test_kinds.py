@@ -21,9 +21,10 @@ def page(visitor, cookie, path):
     return reply.text
 
 
+@pytest.mark.slow
 def test_a_new_kind_is_composed_played_scored_and_revealed(tmp_path):
     command = sys.executable, str(Path(__file__).with_name("heavier_half.py"))
-    with Server(tmp_path, command=command) as server, server.http(token=None) as http:
+    with Server(tmp_path, None, ["--no-worker"], command=command) as server, server.http(token=None) as http:
         teacher = Teacher(http, server.new_token("instructor"), HALF)
         form = page(teacher, ACCOUNT_COOKIE, "/challenges/new")
         assert "Which half is heavier?" in form

@@ -79,6 +79,7 @@ def test_instances_are_independent_and_prompts_do_not_follow_the_answer(teach_on
     assert len({str(student.open()["prompt"]) for student in students}) == 1
 
 
+@pytest.mark.slow
 def test_ten_simultaneous_guesses_in_two_processes_store_one(any_server):
     with (
         Server(any_server.folder, any_server.database_url, ["--no-worker"]) as twin,

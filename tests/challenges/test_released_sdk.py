@@ -1,5 +1,7 @@
 """The released SDK, taken from the repository's history, against today's server."""
 
+import pytest
+
 from tests.support.released import run_released
 from tests.support.servers import unique
 
@@ -27,6 +29,7 @@ for challenge in lab.challenges():
 """
 
 
+@pytest.mark.slow
 def test_the_released_sdk_lists_runs_and_plays_every_preset_and_hosted_round(server, tmp_path):
     token = server.new_token("instructor")
     with server.client(token) as lab:

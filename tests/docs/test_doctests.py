@@ -18,8 +18,8 @@ MODULES = [
 
 
 @pytest.mark.parametrize("module", MODULES)
-def test_the_docstring_examples_run(docs_server, module, monkeypatch, tmp_path):
-    monkeypatch.setenv("CONDLAB_URL", docs_server.url)
+def test_the_docstring_examples_run(server, module, monkeypatch, tmp_path):
+    monkeypatch.setenv("CONDLAB_URL", server.url)
     monkeypatch.setenv("CONDLAB_TOKEN", ADMIN_TOKEN)
     monkeypatch.chdir(tmp_path)
     # Only `condlab` is given, so an example cannot lean on a name that its reader would not have.

@@ -21,6 +21,8 @@ from tests.support.jobs import submit_quick
 from tests.support.nginx import Nginx, has_ipv6, nginx_path
 from tests.support.servers import CONDLAB, Server, clean_environment, free_port, unique
 
+pytestmark = pytest.mark.slow
+
 ROUND = {"kind": "verdict", "size": 10**12, "oracles": ["pcond"], "budget": 60, "family": "paired"}
 
 

@@ -88,6 +88,7 @@ def crawl(visitor, starts, pages):
                 waiting.append(target)
 
 
+@pytest.mark.slow
 def test_no_address_on_any_page_escapes(server, tmp_path):
     with server.client() as lab:
         scene = set_scene(lab)
@@ -114,6 +115,7 @@ def test_no_address_on_any_page_escapes(server, tmp_path):
         assert f'url = "{PUBLIC}"' in unescape(pages[PUBLIC + page].text)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("strips", [True, False])
 def test_redirects_and_errors_stay_under_the_prefix(server, strips):
     with server.http(None) as http:
@@ -131,6 +133,7 @@ def test_redirects_and_errors_stay_under_the_prefix(server, strips):
         assert visitor.send(f"{PUBLIC}/openapi.json")[1].json()["servers"] == [{"url": PUBLIC}]
 
 
+@pytest.mark.slow
 def test_the_prefix_is_a_whole_path_and_the_cookies_of_the_root_do_not_count(server):
     with server.http(None) as http:
         assert [http.head(path).status_code for path in (PREFIX, f"{PREFIX}healthz")] == [200, 404]

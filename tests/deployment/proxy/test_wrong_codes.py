@@ -7,6 +7,8 @@ import pytest
 from condlab import limits
 from tests.support.servers import Server, unique
 
+pytestmark = pytest.mark.slow
+
 WRONG = "000000"
 
 
