@@ -8,9 +8,10 @@ import subprocess
 import sys
 
 from benchmarks.error_rates.cells import measure, plan_for
-from benchmarks.inputs import Case
+from benchmarks.inputs.case import QUESTIONS, Case
 from benchmarks.report import count, markdown, power, publish
 from condlab.distributions import distribution
+from condlab.testers import registry
 
 EPSILON, DELTA = 0.1, 0.05
 # Tester, the null's family, and N.
@@ -46,7 +47,8 @@ def first_plan_seconds(tester: str, family: str, size: int) -> float:
 
 def line(tester: str, family: str, size: int, runs: int) -> tuple[list[str], list[str]]:
     """A line of the table from `runs` runs on the null of this `family`, and the promises that they broke."""
-    case = Case(f"null-{family}", distribution({"family": family, "size": size}), None, 0.0)
+    law = distribution({"family": family, "size": size})
+    case = Case(f"null-{family}", QUESTIONS[registry.problem_of(tester)], law)
     planned = plan_for(tester, case, EPSILON, DELTA)
     row, seconds = measure(planned, case, runs), first_plan_seconds(tester, family, size)
     means = [count(row.mean_queries), f"{row.mean_queries / planned.mean_queries:.2f}"]

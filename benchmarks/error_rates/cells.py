@@ -6,24 +6,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from benchmarks.inputs import Case
-from condlab.oracles.local import LocalOracle
-from condlab.testers import registry
-from condlab.testers.base import Plan
-from condlab.testers.planning import plan
+from benchmarks.inputs.case import ROUNDING, Case
+from condlab import LocalOracle, Plan, Result, Verdict, plan, run
 from condlab.testers.rates import interval
-from condlab.testers.result import Result, Verdict
-from condlab.testers.running import run
 
 # The stream's number leads every seed, so tuning on one stream never sees a run of the other.
 SEED_STREAMS = {"calibration": 1, "report": 2}
-# Estimates and distances are sums of floats.
-_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
 class Row:
-    """A cell's measurements. `expected` is accept, reject or estimate; `seconds` is CPU time a run."""
+    """A cell's measurements. `expected` is accept, reject or estimate; `seconds` is CPU time a run.
+
+    `size` is the number of points, or for a tester on sequences their length.
+    """
 
     input: str
     size: int
@@ -40,10 +36,11 @@ class Row:
     planned_max: int
     round_trips: int
     seconds: float
+    tolerance: float = 0.0
 
     @property
-    def key(self) -> tuple[float, float, int, str]:
-        return self.delta, self.epsilon, self.size, self.input
+    def key(self) -> tuple[float, float, float, int, str]:
+        return self.delta, self.epsilon, self.tolerance, self.size, self.input
 
     @property
     def faults(self) -> list[str]:
@@ -61,14 +58,18 @@ class Row:
 
 
 def plan_for(tester: str, case: Case, epsilon: float, delta: float) -> Plan:
-    """The tester's plan for this input. An identity tester gets the input's reference as its target."""
-    target = case.reference if registry.problem_of(tester) == "identity" else None
-    return plan(tester, size=case.size, epsilon=epsilon, delta=delta, target=target)
+    """The tester's plan for this input."""
+    domain = case.reference.domain
+    shape = (
+        {"length": domain.length, "alphabet": domain.alphabet} if case.on_sequences else {"size": case.size}
+    )
+    return plan(tester, epsilon=epsilon, delta=delta, **shape, **_arguments(case))
 
 
 def measure(planned: Plan, case: Case, runs: int, seeds: str = "report") -> Row:
     """Run the plan's tester `runs` times. The same arguments give the same row, but for its time."""
-    cell = zlib.crc32(f"{case.name} {planned.epsilon} {planned.delta}".encode())
+    terms = f"{case.name} {planned.epsilon} {planned.delta}" + f" {case.tolerance}" * (case.tolerance > 0)
+    cell = zlib.crc32(terms.encode())
     draws = np.random.default_rng([SEED_STREAMS[seeds], cell, case.size]).integers(2**53, size=(runs, 4))
     results, distances, seconds = [], [], 0.0
     for number, (instance_seed, *run_seeds) in enumerate(draws.tolist()):
@@ -78,24 +79,23 @@ def measure(planned: Plan, case: Case, runs: int, seeds: str = "report") -> Row:
         seconds += time.process_time() - started
         distances.append(distance)
     outcomes = list(zip(results, distances, strict=True))
-    estimator = registry.problem_of(planned.tester) == "distance"
-    expected = "estimate" if estimator else Verdict.REJECT.value if case.far else Verdict.ACCEPT.value
     return Row(
         input=case.name,
         size=case.size,
         epsilon=planned.epsilon,
         delta=planned.delta,
-        expected=expected,
+        expected=case.expected,
         distance=round(min(distances), 4),
         runs=runs,
-        errors=sum(is_error(result, expected, distance) for result, distance in outcomes),
-        high_bounds=sum((result.lower_bound or 0) > distance + _ROUNDING for result, distance in outcomes),
+        errors=sum(is_error(result, case.expected, distance) for result, distance in outcomes),
+        high_bounds=sum((result.lower_bound or 0) > distance + ROUNDING for result, distance in outcomes),
         mean_queries=round(sum(result.queries for result in results) / runs),
         most_queries=max(result.queries for result in results),
         planned_mean=round(planned.mean_queries),
         planned_max=planned.max_queries,
         round_trips=max(result.round_trips for result in results),
         seconds=round(seconds / runs, 4),
+        tolerance=case.tolerance,
     )
 
 
@@ -106,21 +106,20 @@ def is_error(result: Result, expected: str, distance: float) -> bool:
     if result.verdict == Verdict.INCONCLUSIVE:
         return True
     if result.upper_bound is not None:
-        return not result.lower_bound - _ROUNDING <= distance <= result.upper_bound + _ROUNDING
-    return result.estimate is None or not abs(result.estimate - distance) <= result.epsilon + _ROUNDING
+        return not result.lower_bound - ROUNDING <= distance <= result.upper_bound + ROUNDING
+    return result.estimate is None or not abs(result.estimate - distance) <= result.epsilon + ROUNDING
 
 
 def _run_once(planned: Plan, case: Case, hidden, seeds: list[int], swap: bool) -> Result:
-    problem = registry.problem_of(planned.tester)
     oracles = [LocalOracle(hidden, seed=seeds[0])]
-    if problem == "equality":
+    if case.question.against == "oracle":
         # A tester may treat its two oracles differently, so they take turns to come first.
         oracles.insert(0 if swap else 1, LocalOracle(case.reference, seed=seeds[1]))
-    return run(
-        planned.tester,
-        *oracles,
-        epsilon=planned.epsilon,
-        delta=planned.delta,
-        target=case.reference if problem == "identity" else None,
-        seed=seeds[2],
-    )
+    terms = {"epsilon": planned.epsilon, "delta": planned.delta, **_arguments(case)}
+    return run(planned.tester, *oracles, seed=seeds[2], **terms)
+
+
+def _arguments(case: Case) -> dict[str, object]:
+    """What `plan` and `run` are told of the case. None leaves an argument out."""
+    target = case.reference if case.question.against == "target" else None
+    return {"target": target, "tolerance": case.tolerance or None}

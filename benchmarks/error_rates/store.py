@@ -2,6 +2,7 @@
 
 import csv
 from dataclasses import astuple, fields
+from itertools import groupby
 from pathlib import Path
 
 from benchmarks.error_rates.cells import Row
@@ -33,33 +34,24 @@ def save(tester: str, row: Row) -> None:
     draft.replace(RESULTS / f"{tester}.csv")
 
 
-def digest(testers: list[str]) -> str:
-    """A Markdown table with a line for each tester, ε and δ."""
-    head = [
-        "Tester",
-        "ε",
-        "δ",
-        "Cells",
-        "Runs a cell",
-        "Largest N",
-        "False rejects",
-        "False accepts or misses",
-    ]
+def digest(testers: list[str], unit: str = "N") -> str:
+    """A Markdown table with a line for each tester, ε, tolerance and δ. `unit` is the name of a size."""
+    head = ["Tester", "ε", "Tolerance", "δ", "Cells", "Runs a cell", f"Largest {unit}", "False rejects"]
     lines = []
     for tester in testers:
         rows = load(tester)
         if not rows:
-            lines.append([f"`{tester}`", "", "", "not measured", *[""] * 7])
-        for delta, epsilon in sorted({row.key[:2] for row in rows}):
-            group = [row for row in rows if row.key[:2] == (delta, epsilon)]
-            lines.append([f"`{tester}`", f"{epsilon:g}", f"{delta:g}", *_summarise(group)])
-    return markdown([*head, "Worst cell", "Flagged", "Most round trips"], lines)
+            lines.append([f"`{tester}`", "", "", "", "not measured", *[""] * 7])
+        for (delta, epsilon, tolerance), group in groupby(rows, lambda row: row.key[:3]):
+            terms = [f"{value:g}" for value in (epsilon, tolerance, delta)]
+            lines.append([f"`{tester}`", *terms, *_summarise(list(group), unit)])
+    return markdown([*head, "False accepts or misses", "Worst cell", "Flagged", "Most round trips"], lines)
 
 
-def _summarise(rows: list[Row]) -> list[str]:
+def _summarise(rows: list[Row], unit: str) -> list[str]:
     worst = max(rows, key=lambda row: row.errors / row.runs)
     fewest, most = min(row.runs for row in rows), max(row.runs for row in rows)
-    where = f"{rate(worst.errors, worst.runs)} on {worst.input}, N = {power(worst.size)}"
+    where = f"{rate(worst.errors, worst.runs)} on {worst.input}, {unit} = {power(worst.size)}"
     return [
         str(len(rows)),
         str(most) if fewest == most else f"{fewest}–{most}",

@@ -12,7 +12,7 @@ from numpy.random import Generator
 
 from benchmarks.error_rates import store
 from benchmarks.error_rates.cells import SEED_STREAMS, Row, measure, plan_for
-from benchmarks.inputs import Case
+from benchmarks.inputs.case import Case
 from benchmarks.inputs.shapes import Unavailable
 from benchmarks.inputs.small import KNOWN_HARD, Recipe
 from benchmarks.report import markdown, rate

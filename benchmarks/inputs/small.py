@@ -9,7 +9,7 @@ from dataclasses import astuple, dataclass, fields, replace
 import numpy as np
 from numpy.random import Generator
 
-from benchmarks.inputs import Case
+from benchmarks.inputs.case import QUESTIONS, Case, fixed
 from benchmarks.inputs.shapes import need
 from condlab.arrays import Floats
 from condlab.distributions import distribution
@@ -74,7 +74,8 @@ class Recipe:
         if problem == "distance":
             before, distance = np.ones(len(before)), 0.0
         reference, hidden = (distribution({"family": "weights", "weights": w}) for w in (before, after))
-        return Case("searched", reference, (lambda rng: hidden) if far else None, distance, ordered=True)
+        build = fixed(hidden) if far else None
+        return Case("searched", QUESTIONS[problem], reference, build, distance * far, ordered=True)
 
     def weights(self, distance: float, flat: bool) -> tuple[Floats, Floats]:
         """Two lists of probabilities exactly `distance` apart, the first of them uniform if `flat`."""

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from benchmarks.error_rates import command as error_rates
 from benchmarks.error_rates import store
 from benchmarks.error_rates.cells import is_error, measure, plan_for
 from benchmarks.inputs import shapes
+from benchmarks.inputs.case import QUESTIONS
 from benchmarks.report import publish
 from condlab.testers import registry
 from condlab.testers.result import Estimate, Witness
@@ -36,13 +38,40 @@ def test_stated_distances_are_the_sums_over_points(problem, size, epsilon):
         for seed in range(3):
             hidden, stated = case.instance(seed)
             assert stated == pytest.approx(np.abs(hidden.weights() - case.reference.weights()).sum() / 2)
-            assert stated >= epsilon - 1e-9 if case.far else stated == 0
+            assert stated >= epsilon - 1e-9 if case.build else stated == 0
 
 
 @pytest.mark.parametrize("epsilon", [0.1, 0.25])
 def test_every_input_but_the_births_exists_at_the_largest_size(epsilon):
-    found = {case.name for each in registry.PROBLEMS for case in inputs.cases(each, 2**40 + 1, epsilon)}
-    assert found == {name for name in inputs.NAMES if "births" not in name}
+    found = {case.name for each in QUESTIONS for case in inputs.cases(each, 2**40 + 1, epsilon)}
+    assert found == {name for name in inputs.ON_POINTS.names if "births" not in name}
+
+
+def test_inputs_on_sequences_sit_at_epsilon_and_their_near_forms_at_the_tolerance():
+    found = {}
+    for case in inputs.cases("identity", 4, 0.25, tolerance=0.1, on=inputs.ON_SEQUENCES):
+        hidden, stated = case.instance(1)
+        assert case.size == 4
+        assert stated == pytest.approx(np.abs(chances(hidden) - chances(case.reference)).sum() / 2)
+        found[case.name] = round(stated, 6), case.expected
+    far = [*inputs.ON_SEQUENCES.scalable, "leak", "stickier"]
+    assert {found.pop(name) for name in far} == {(0.25, "reject")}
+    assert {found.pop(f"{name}-near") for name in far} == {(0.1, "accept")}
+    assert set(found.values()) == {(0, "accept")}
+
+
+def chances(law):
+    return law.pmf(list(product(range(law.domain.alphabet), repeat=law.domain.length)))
+
+
+def test_a_near_input_is_run_with_its_tolerance_and_flags_a_tester_that_rejects_it(sabotage):
+    cases = inputs.cases("uniformity", 100, 0.25, ["halves", "point"], tolerance=0.1)
+    *far, near = cases
+    assert [case.name for case in (*far, near)] == ["halves", "point", "halves-near"]
+    planned = plan_for("tolerant-uniformity-samp", near, 0.25, 0.05)
+    assert measure(planned, near, runs=10).errors == 0
+    sabotage(lambda trial, numbers: Witness("no"))
+    assert measure(planned, near, runs=10).faults == ["RATE ABOVE δ"]
 
 
 @pytest.mark.skipif(not shapes.BIRTHS.exists(), reason="../shared has no births file")
@@ -114,7 +143,15 @@ def test_a_size_that_the_tester_refuses_is_reported(capsys):
 
 
 @pytest.mark.parametrize(
-    "extra", [["--runs", "0"], ["--sizes", "2^60"], ["--delta", "1"], ["--save", "--seeds", "calibration"]]
+    "extra",
+    [
+        ["--runs", "0"],
+        ["--sizes", "2^60"],
+        ["--delta", "1"],
+        ["--save", "--seeds", "calibration"],
+        ["--tolerance", "0.1"],
+        ["--tolerance", "-1"],
+    ],
 )
 def test_bad_options_are_refused(extra):
     with pytest.raises(SystemExit, match="2"):
@@ -128,21 +165,24 @@ def test_publishing_replaces_one_block(tmp_path):
 
 
 def quickest_of_each_kind(rows):
-    """Of the cells at N = 1000: one at distance 0, and one so far that answering 0 or accepting is wrong."""
-    rows = [row for row in rows if row.size == 1000]
+    """Of the cells of 1000 points or 24 symbols: one at distance 0, and one that is clearly far."""
+    rows = [row for row in rows if row.size in (1000, 24)]
     null = [row for row in rows if row.distance == 0]
     far = [row for row in rows if row.expected == "reject" or row.distance > 1.5 * row.epsilon]
     return [min(kind, key=lambda row: row.seconds) for kind in (null, far)]
 
 
-@pytest.mark.parametrize("tester", registry.ON_POINTS)
+@pytest.mark.parametrize("tester", registry.NAMES)
 def test_no_saved_cell_is_flagged(tester):
     rows = store.load(tester)
     assert rows, f"run `python -m benchmarks.error_rates {tester} --save`"
     assert [row for row in rows if row.faults] == []
     # The saved rows speak for today's tester only if it has the same plans, and still keeps their promises.
+    on = inputs.ON_SEQUENCES if error_rates.on_sequences(tester) else inputs.ON_POINTS
     for row in quickest_of_each_kind(rows):
-        case = next(inputs.cases(registry.problem_of(tester), row.size, row.epsilon, [row.input]))
+        case = next(
+            inputs.cases(registry.problem_of(tester), row.size, row.epsilon, [row.input], row.tolerance, on)
+        )
         planned = plan_for(tester, case, row.epsilon, row.delta)
         assert row.follows(planned), f"run `python -m benchmarks.error_rates {tester} --save` again"
         assert measure(planned, case, runs=8).faults == [], row
