@@ -53,6 +53,8 @@ _CAUSES: dict[tuple[str, ...], tuple[type[Fault], str]] = {
     ("SQLITE_CANTOPEN",): (Fault, "The database's file cannot be opened."),
     ("42501",): (Fault, "The server's database role lacks a permission."),
     ("25P03",): (Fault, "The database ended a transaction in which this server had paused for too long."),
+    # A prepared statement is there twice, or is gone.
+    ("42P05", "26000"): (Fault, "The database is behind a pooler that is not in session mode."),
     ("57P", "08"): (Fault, "The database ended the connection."),
 }
 # A failure to connect has no SQLSTATE, only libpq's or the server's words.

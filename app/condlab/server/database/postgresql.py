@@ -10,9 +10,11 @@ from typing import Any
 
 import psycopg
 from sqlalchemy import URL, Engine, create_engine, event
+from sqlalchemy.exc import DBAPIError
 
 from condlab.server.database.eviction import APPLICATION
 from condlab.server.database.faults import SILENT
+from condlab.server.database.poolers import shares_sessions
 from condlab.server.database.timeouts import Timeouts
 
 _SETTINGS = {
@@ -82,13 +84,7 @@ def postgresql_engine(url: URL, timeouts: Timeouts, *, lock_wait: float, pool_si
 
     @event.listens_for(engine, "do_connect")
     def connect(_dialect: object, _record: object, _arguments: object, given: dict[str, Any]) -> Any:
-        parameters = {
-            "connect_timeout": math.ceil(timeouts.silence),
-            "keepalives_idle": 10,
-            **given,
-            "client_encoding": "UTF8",
-            "application_name": f"{APPLICATION} {given.get('application_name', '')}".strip(),
-        }
+        parameters = _parameters(given, timeouts)
         connection = _open(parameters, timeouts.silence)
         try:
             connection.execute("SET statement_timeout = 0")
@@ -102,6 +98,25 @@ def postgresql_engine(url: URL, timeouts: Timeouts, *, lock_wait: float, pool_si
         return connection
 
     return engine
+
+
+def has_shared_sessions(engine: Engine, timeouts: Timeouts) -> bool:
+    """Whether a pooler that is not in session mode stands in front of the database of `engine`."""
+    parameters = _parameters(dict(engine.dialect.create_connect_args(engine.url)[1]), timeouts)
+    try:
+        return shares_sessions(partial(_open, parameters, timeouts.silence))
+    except psycopg.Error as error:
+        raise DBAPIError.instance(None, None, error, psycopg.Error) from error
+
+
+def _parameters(given: dict[str, Any], timeouts: Timeouts) -> dict[str, Any]:
+    return {
+        "connect_timeout": math.ceil(timeouts.silence),
+        "keepalives_idle": 10,
+        **given,
+        "client_encoding": "UTF8",
+        "application_name": f"{APPLICATION} {given.get('application_name', '')}".strip(),
+    }
 
 
 class _WatchfulConnection(psycopg.Connection[Any]):

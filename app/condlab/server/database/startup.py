@@ -20,6 +20,7 @@ def prepare_database(settings: Settings) -> None:
     with closing(Database(settings.url, settings.database_timeout)) as db:
         try:
             if not db.is_sqlite:
+                _require_own_sessions(db)
                 with db.read() as connection:
                     _require_suitable(connection)
             db.start_evicting()
@@ -28,6 +29,19 @@ def prepare_database(settings: Settings) -> None:
             reason = str(getattr(error.__cause__, "orig", error)).strip().splitlines()[0]
             where = db.url.set(query={}).render_as_string(hide_password=True)
             raise Unavailable(f"Cannot open the database at {where}: {reason}") from None
+
+
+def _require_own_sessions(db: Database) -> None:
+    # Imported on use: an SQLite installation never needs the driver.
+    from condlab.server.database.postgresql import has_shared_sessions
+
+    with db.faults():
+        if has_shared_sessions(db.engine, db.timeouts):
+            raise Unavailable(
+                "it is behind a pooler in transaction or statement mode, and condlab needs a session of its "
+                "own for each connection. In PgBouncer, set `pool_mode = session` for this database. Or "
+                "point CONDLAB_DATABASE_URL at PostgreSQL itself."
+            )
 
 
 def _require_suitable(connection: Connection) -> None:
