@@ -16,7 +16,7 @@ from condlab.server.http.problems import answer_errors_with_problems
 from condlab.server.http.public_url import add_proxy_support
 from condlab.server.jobs import routes as jobs
 from condlab.server.jobs.queue import Queue
-from condlab.server.process.memory import tune_garbage_collector
+from condlab.server.process.memory import switch_threads_promptly, tune_garbage_collector
 from condlab.server.services import Services
 from condlab.server.sessions import privacy, query_routes
 from condlab.server.sessions import routes as sessions
@@ -54,6 +54,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         with services.db.read() as connection:
             connection.exec_driver_sql("SELECT count(*) FROM workers").all()
         tune_garbage_collector()
+        switch_threads_promptly()
         try:
             yield
         finally:

@@ -3,6 +3,7 @@
 from fastapi import Depends
 
 from condlab import limits
+from condlab.server.http.admission import Work
 from condlab.server.http.dependencies import TheRequest
 
 _SPEC_FIELDS = ("spec", "target", "distributions")
@@ -12,7 +13,7 @@ async def acquire_compile_slot(request: TheRequest) -> None:
     """Wait for a turn to compile. The body of `request` stays in memory meanwhile, so it must be modest."""
     size, cure = len(await request.body()), "Send a smaller formula, and host large weights by themselves."
     limits.require(size, limits.MAX_JSON_BYTES, "bytes in a request with a formula", cure, "body")
-    await request.acquire_compile_slot()
+    await request.acquire_work_slot(Work.COMPILE)
 
 
 async def _acquire_slot(request: TheRequest) -> None:

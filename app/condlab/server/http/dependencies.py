@@ -8,6 +8,7 @@ from fastapi import Depends, Request
 from condlab.errors import Forbidden
 from condlab.server.caller import Caller
 from condlab.server.database.connections import Database
+from condlab.server.http.admission import Work
 from condlab.server.http.request import ApiRequest
 from condlab.server.settings import Settings
 
@@ -70,3 +71,11 @@ async def acquire_work_slot(request: TheRequest) -> None:
 
 HEAVY = Depends(acquire_work_slot)
 """For a route's `dependencies`, where one request may take much time or memory."""
+
+
+async def acquire_modest_slot(request: TheRequest) -> None:
+    await request.acquire_work_slot(Work.MODEST)
+
+
+MODEST = Depends(acquire_modest_slot)
+"""In place of `HEAVY`, where a request takes at most tens of MB. It never waits for a `HEAVY` one."""

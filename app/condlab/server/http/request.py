@@ -17,7 +17,7 @@ from condlab import limits
 from condlab.errors import BodyTooLarge, InvalidInput, Unavailable
 from condlab.server.caller import Caller
 from condlab.server.database.faults import Locked
-from condlab.server.http.admission import Admission
+from condlab.server.http.admission import Admission, Work
 from condlab.server.http.credentials import presented_token
 from condlab.server.http.json_bodies import parse_json
 
@@ -39,17 +39,13 @@ class ApiRequest(Request):
             self._caller = await self.app.state.auth.identify(presented_token(self), cached=cached)
         return self._caller
 
-    async def acquire_work_slot(self) -> None:
-        """Wait for a slot for heavy work. It lasts until the route returns."""
-        await self._own_admission().acquire_work_slot((await self.caller()).holder)
-
-    async def acquire_compile_slot(self) -> None:
-        """Wait for a slot for compiling formulas, in place of a work slot. It lasts as long as one."""
-        await self._own_admission().acquire_compile_slot((await self.caller()).holder)
+    async def acquire_work_slot(self, work: Work = Work.LARGE) -> None:
+        """Wait for a slot for heavy work. It lasts until the route returns, or asks for another kind."""
+        await self._own_admission().acquire_work_slot(await self.caller(), work)
 
     async def acquire_reply_slot(self) -> None:
         """For a long reply that needs no work slot: wait until few enough of the user's others are unread."""
-        await self._own_admission().acquire_reply_slot((await self.caller()).holder)
+        await self._own_admission().acquire_reply_slot(await self.caller())
 
     async def serve(self, handle: Callable[["ApiRequest"], Awaitable[Response]]) -> Response:
         """The route's reply. Whatever happens, this request gives up its slots."""
@@ -119,7 +115,7 @@ class ApiRequest(Request):
 
     async def _read_large(self, head: bytes, chunks: AsyncIterator[bytes]) -> bytes:
         """Spool the rest of a large body to disk, and load it into memory only once a work slot is held."""
-        await self._own_admission().join_user_queue((await self.caller()).holder)
+        await self._own_admission().join_user_queue(await self.caller(), Work.LARGE)
         try:
             with TemporaryFile() as spool:
                 spool.write(head)
@@ -129,7 +125,7 @@ class ApiRequest(Request):
                         spool.write(chunk)
                 await self.acquire_work_slot()
                 spool.seek(0)
-                return spool.read()
+                return await run_in_threadpool(spool.read)
         except TimeoutError:
             raise ClientDisconnect from None
         except OSError as error:

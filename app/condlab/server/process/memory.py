@@ -4,10 +4,12 @@ import ctypes
 import gc
 import os
 import platform
+import sys
 import threading
 
 _M_ARENA_MAX = -8
 _STACK_BYTES = 2 * 2**20
+_SWITCH_SECONDS = 0.0002
 
 
 def limit_thread_memory() -> None:
@@ -24,3 +26,12 @@ def tune_garbage_collector() -> None:
     """Collect garbage less often, since the default would scan a large parsed body many times over."""
     gc.freeze()
     gc.set_threshold(50_000, 20, 100)
+
+
+def switch_threads_promptly() -> None:
+    """Have a busy thread hand over the interpreter's lock soon after another asks for it.
+
+    A small request gives that lock up hundreds of times, at each row, socket and array operation. Beside one
+    busy thread it would wait Python's default of 5 ms each time.
+    """
+    sys.setswitchinterval(_SWITCH_SECONDS)

@@ -24,7 +24,7 @@ from condlab.errors import (
 )
 from condlab.server.database.columns import now
 from condlab.server.sessions import records
-from condlab.server.sessions.pending import PendingQuery
+from condlab.server.sessions.pending import NumberTaken, PendingQuery
 from condlab.server.sessions.schema import allowances, log_entries, sessions
 from condlab.server.users.accounts import bad_token
 from condlab.server.users.schema import tokens, users
@@ -102,14 +102,14 @@ def require_storage(used: int, quota: int, role: str) -> None:
         )
 
 
-def settle(connection: Connection, queries: Sequence[PendingQuery], quota: int) -> list[bytes | CondlabError]:
+def settle(connection: Connection, queries: Sequence[PendingQuery], quota: int) -> list[bytes | Exception]:
     """Each query's reply or refusal. The caller sends none of them before `connection` has committed."""
     transaction = _Transaction(connection, queries, quota, lock=True)
-    outcomes: list[bytes | CondlabError] = []
+    outcomes: list[bytes | Exception] = []
     for pending in queries:
         try:
             outcomes.append(transaction.replay(pending) or transaction.charge(pending))
-        except CondlabError as refusal:
+        except (CondlabError, NumberTaken) as refusal:
             outcomes.append(refusal)
     transaction.write()
     return outcomes
@@ -214,7 +214,7 @@ class _Transaction:
             self._allowance_costs[_allowance_key(pending)] += cost
         entry = {
             "session_id": pending.session.id,
-            "seq": drawn.seq,
+            "seq": account.entries,
             "user_id": pending.caller.id,
             "route": pending.route,
             "cost": cost,

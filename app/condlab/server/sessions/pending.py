@@ -1,6 +1,7 @@
 """A checked query that has not been charged yet, and the drawing of its answer."""
 
 import hmac
+import secrets
 import threading
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,6 +19,8 @@ from condlab.server.sessions import records
 
 # Up to this many points, rows and runs, an answer is quick enough to draw inside a shared transaction.
 _LIGHT_WORK = 2000
+# Up to this many, it takes at most tens of MB.
+_MODEST_WORK = 100_000
 
 
 class _PerThread(threading.local):
@@ -57,11 +60,15 @@ class SessionConfig:
     secret: bytes
 
 
+class NumberTaken(Exception):
+    """Another query became the log entry that this one's answer was drawn for. Nothing was charged."""
+
+
 @dataclass(frozen=True)
 class Drawn:
-    """The answer for one entry number, as sent and as stored."""
+    """The answer for the entry number `seq`, or for any if that is None, as sent and as stored."""
 
-    seq: int
+    seq: int | None
     answer: bytes
     stored: bytes
 
@@ -87,11 +94,29 @@ class PendingQuery:
     def is_light(self) -> bool:
         return self.query.work <= _LIGHT_WORK
 
+    @property
+    def is_modest(self) -> bool:
+        return self.query.work <= _MODEST_WORK
+
     def draw(self, seq: int) -> Drawn:
-        """The query's answer if it becomes log entry `seq`. Each entry has an independent random stream."""
-        if self.drawn is None or self.drawn.seq != seq:
-            rng = _stream(self.session.secret, seq)
-            answer = engine.answer(self.distribution, self.query, rng, self.session.on_zero_mass)
-            document = wire.dumps(encode_answer(self.query, answer))
-            self.drawn = Drawn(seq, document, records.compress(document))
+        """The query's answer if it becomes log entry `seq`. Each entry has an independent random stream.
+
+        Raises `NumberTaken` if a heavy query was drawn for another number, since drawing it again inside
+        the ledger's transaction would hold up everyone else.
+        """
+        if self.drawn is not None:
+            if self.drawn.seq in (seq, None):
+                return self.drawn
+            if not self.is_light:
+                raise NumberTaken
+        self.drawn = self._draw(seq, _stream(self.session.secret, seq))
         return self.drawn
+
+    def draw_for_any_number(self) -> None:
+        """Draw from a new random stream that belongs to no entry, so that no other query can take it."""
+        self.drawn = self._draw(None, _stream(secrets.token_bytes(32), 0))
+
+    def _draw(self, seq: int | None, rng: np.random.Generator) -> Drawn:
+        answer = engine.answer(self.distribution, self.query, rng, self.session.on_zero_mass)
+        document = wire.dumps(encode_answer(self.query, answer))
+        return Drawn(seq, document, records.compress(document))

@@ -21,7 +21,7 @@ from condlab.server.catalog.store import DistributionCache
 from condlab.server.database.connections import Database
 from condlab.server.sessions import ledger, records
 from condlab.server.sessions.group_commit import GroupCommitter
-from condlab.server.sessions.pending import PendingQuery, SessionConfig
+from condlab.server.sessions.pending import NumberTaken, PendingQuery, SessionConfig
 from condlab.server.sessions.schema import sessions
 from condlab.server.users.schema import users
 
@@ -102,14 +102,19 @@ class QueryService:
         """Charge and log a query of any size on the calling thread, and return the reply's JSON.
 
         The answer is drawn before the transaction, for the entry number that the query would get, so that
-        nobody waits for the write lock meanwhile. If another query takes the number, it is drawn again.
+        nobody waits for the write lock meanwhile. If another query takes the number, it is drawn once
+        more, again with no lock held, from a stream that suits any number.
         """
         with self._db.read() as connection:
             seq = ledger.preview(connection, pending, self._quota)
         if isinstance(seq, bytes):
             return seq
         pending.draw(seq)
+        _ = pending.stored_body  # Compressed now, and not under the lock.
         [outcome] = self.committer.commit([pending])
+        if isinstance(outcome, NumberTaken):
+            pending.draw_for_any_number()
+            [outcome] = self.committer.commit([pending])
         if isinstance(outcome, Exception):
             raise outcome
         return outcome

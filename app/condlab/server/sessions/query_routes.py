@@ -8,6 +8,7 @@ from starlette.concurrency import run_in_threadpool
 
 from condlab.errors import InvalidInput
 from condlab.protocol.queries import BODIES, QueryBody
+from condlab.server.http.admission import Work
 from condlab.server.http.openapi import SCHEMA_REF
 from condlab.server.http.request import SMALL_BODY, ApiRequest
 from condlab.server.http.routing import LONGEST_KEY, DirectRoute, api_router, json_response
@@ -28,8 +29,7 @@ _PARAMETERS = [
 
 async def answer_query(request: ApiRequest, route: str) -> bytes:
     """A light query stays on the event loop until it joins a group commit. A heavy one waits for a slot."""
-    state = request.app.state
-    queries: QueryService = state.services.queries
+    queries: QueryService = request.app.state.services.queries
     caller = await request.caller(cached=True)
     session_id = request.path_params["session_id"]
     session = queries.peek(caller, session_id) or await run_in_threadpool(queries.find, caller, session_id)
@@ -39,10 +39,9 @@ async def answer_query(request: ApiRequest, route: str) -> bytes:
     if len(body) > SMALL_BODY:
         return await run_in_threadpool(queries.ask, caller, session_id, route, document, key)
     pending = queries.check(caller, session, route, document, key)
-    # A light query would take the entry number that the user's heavy one is being drawn for.
-    if pending.is_light and not state.admission.is_busy(caller.holder):
+    if pending.is_light:
         return await queries.committer.submit(pending)
-    await request.acquire_work_slot()
+    await request.acquire_work_slot(Work.MODEST if pending.is_modest else Work.LARGE)
     return await run_in_threadpool(queries.answer, pending)
 
 

@@ -9,7 +9,7 @@ from fastapi import Depends, Request
 
 from condlab.errors import Unauthorized
 from condlab.server.caller import Caller
-from condlab.server.http.admission import Admission
+from condlab.server.http.admission import Admission, Work
 from condlab.server.http.credentials import cookie_token, require_own_page
 from condlab.server.http.dependencies import TheRequest, instructor, member
 from condlab.server.users.authentication import Authenticator
@@ -60,8 +60,8 @@ Player = Annotated[Caller, Depends(seated)]
 PostedForm = Annotated[dict[str, str], Depends(posted_form)]
 
 
-def heavy_page(who: Callable[..., Awaitable[Caller]]) -> Any:
-    """A dependency that makes an expensive page wait for a work slot, as the API's `HEAVY` routes do.
+def heavy_page(who: Callable[..., Awaitable[Caller]], work: Work = Work.MODEST) -> Any:
+    """A dependency that makes an expensive page wait for a slot for `work`, as the API's routes do.
 
     `who` is the dependency that identifies the caller.
     """
@@ -71,7 +71,7 @@ def heavy_page(who: Callable[..., Awaitable[Caller]]) -> Any:
     ) -> AsyncIterator[None]:
         admission = Admission(request.app.state.admission)
         try:
-            await admission.acquire_work_slot(caller.holder)
+            await admission.acquire_work_slot(caller, work)
             yield
         finally:
             await admission.release()

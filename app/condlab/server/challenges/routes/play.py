@@ -32,7 +32,7 @@ from condlab.server.challenges.routes.dependencies import (
     TheProcessState,
 )
 from condlab.server.challenges.store import lookup
-from condlab.server.http.dependencies import HEAVY, Anyone
+from condlab.server.http.dependencies import MODEST, Anyone
 from condlab.server.http.openapi import PUBLIC
 from condlab.server.http.request import SMALL_BODY
 from condlab.server.http.routing import Limit, api_router, body_limit, json_response, key_header
@@ -123,7 +123,7 @@ def make_guess(
         return moves.guess(connection, participant, k, body, key)
 
 
-@router.get("/challenges/{challenge_id}/rounds/{k}/log", response_model=History, dependencies=[HEAVY])
+@router.get("/challenges/{challenge_id}/rounds/{k}/log", response_model=History, dependencies=[MODEST])
 def get_round_log(
     services: TheServices,
     caller: Anyone,
@@ -141,7 +141,7 @@ def get_round_log(
     return json_response(progress.history(services.db, play, after, limit))
 
 
-@router.get("/challenges/{challenge_id}/reveal", dependencies=[HEAVY])
+@router.get("/challenges/{challenge_id}/reveal", dependencies=[MODEST])
 def get_reveal(services: TheServices, caller: Anyone, challenge_id: str, player: PlayerId = None) -> Reveal:
     """Show every round's right answer, beside the player's guess and the built-in strategy's.
 
@@ -151,7 +151,7 @@ def get_reveal(services: TheServices, caller: Anyone, challenge_id: str, player:
     return RevealBuilder(services, caller, challenge_id, player).everything()
 
 
-@router.get("/challenges/{challenge_id}/rounds/{k}/reveal", dependencies=[HEAVY])
+@router.get("/challenges/{challenge_id}/rounds/{k}/reveal", dependencies=[MODEST])
 def get_round_reveal(
     services: TheServices,
     caller: Anyone,

@@ -8,6 +8,7 @@ from condlab.distributions.sequences import SequenceDistribution
 from condlab.protocol.catalog import Name
 from condlab.server.catalog import logic as catalog
 from condlab.server.catalog.uploads import rounded_count
+from condlab.server.http.admission import Work
 from condlab.server.http.routing import After
 from condlab.server.services import TheServices
 from condlab.server.sessions import logic as sessions
@@ -47,7 +48,7 @@ def distribution_page(
     return render(request, "lab/distribution.html", hosted=hosted, truth=None)
 
 
-@router.get("/catalog/{name}/truth", dependencies=[heavy_page(signed_in)])
+@router.get("/catalog/{name}/truth", dependencies=[heavy_page(signed_in, Work.LARGE)])
 def truth_page(
     request: Request,
     services: TheServices,
