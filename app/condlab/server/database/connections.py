@@ -93,6 +93,18 @@ class Database:
         self._failed_write = None
 
     @contextmanager
+    def write_piece(self) -> Iterator[Connection]:
+        """One of the short transactions into which a long write is cut. It is always committed at once.
+
+        SQLite has one writer at a time and no queue, so there it is followed by a pause as long as itself.
+        """
+        with Database.write(self) as connection:
+            started = time.monotonic()
+            yield connection
+        if self.is_sqlite:
+            time.sleep(time.monotonic() - started)
+
+    @contextmanager
     def faults(self) -> Iterator[None]:
         """Within the block, a failure of the database is logged and raised as a `Fault`."""
         try:

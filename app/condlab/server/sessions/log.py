@@ -1,10 +1,10 @@
-"""Reading a session's log. The caller has checked access."""
+"""Reading and discarding a session's log. The caller has checked access."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import orjson
-from sqlalchemy import Connection, Row, Select, func, select
+from sqlalchemy import Connection, Row, Select, delete, func, select
 
 from condlab.errors import NotFound
 from condlab.protocol import wire
@@ -17,6 +17,9 @@ _e = log_entries.c
 _SUMMARY = _e.seq, _e.route, _e.cost, _e.at
 _EXPORT_ROWS = 1000
 _EXPORT_BYTES = 2**20
+_DISCARD_ROWS = 1000
+_DISCARD_BYTES = 8 * 2**20
+_SIZE = func.length(_e.query) + func.length(_e.answer)
 
 
 def log_page(connection: Connection, session_id: str, after: int, limit: int) -> LogPage:
@@ -57,9 +60,24 @@ def export_csv(db: Database, session_id: str, after: int | None = 0) -> Iterator
         after = found.next
 
 
+def last_piece(connection: Connection, session_id: str) -> int:
+    """The entry after which the rest of the log is quick to delete: 0 if the whole of it is."""
+    newest = select(_e.seq, _SIZE).filter_by(session_id=session_id).order_by(_e.seq.desc())
+    after = total = 0
+    for seq, size in connection.execute(newest.limit(_DISCARD_ROWS)).all():
+        if total < _DISCARD_BYTES:
+            after, total = seq - 1, total + size
+    return after
+
+
+def discard(connection: Connection, session_id: str, after: int = 0) -> None:
+    """Delete the entries after `after`. What is left has no gaps."""
+    connection.execute(delete(log_entries).filter_by(session_id=session_id).where(_e.seq > after))
+
+
 def _next_rows(db: Database, session_id: str, after: int) -> Sequence[Row[Any]]:
     """The next entries: at least one, and as many more as fit in memory comfortably."""
-    sizes = select(func.length(_e.query) + func.length(_e.answer))
+    sizes = select(_SIZE)
     with db.read() as connection:
         count = total = 0
         for size in connection.scalars(_following(sizes, session_id, after, _EXPORT_ROWS)).all():

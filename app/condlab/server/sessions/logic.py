@@ -18,11 +18,12 @@ from condlab.server.catalog.schema import NAME, distributions
 from condlab.server.catalog.store import fingerprint
 from condlab.server.database.columns import new_id, now
 from condlab.server.database.connections import Database, page
-from condlab.server.sessions import ledger
+from condlab.server.sessions import ledger, log
 from condlab.server.sessions.queries import LABELLED, SESSIONS
-from condlab.server.sessions.schema import allowances, log_entries, sessions
+from condlab.server.sessions.schema import allowances, sessions
 from condlab.server.users.schema import users
 
+_PARTLY_DELETED = "This session is partly deleted. Delete it again to free its storage."
 _ITS_ALLOWANCE = and_(
     allowances.c.user_id == sessions.c.user_id, allowances.c.distribution_id == sessions.c.distribution_id
 )
@@ -112,14 +113,36 @@ def list_sessions(connection: Connection, holder: str, after: str | None, limit:
     return SessionPage(sessions=[_view(row) for row in rows], next=last)
 
 
+def delete_in_pieces(db: Database, holder: str, session_id: str) -> None:
+    """Delete a session whose log may be long, in transactions that are each short.
+
+    The first one closes the session, so a crash halfway leaves one that can only be read, or deleted again.
+    """
+    while True:
+        with db.read() as connection:
+            _require_deletable(connection, holder, session_id)
+            after = log.last_piece(connection, session_id)
+        if not after:
+            break
+        with db.write_piece() as connection:
+            connection.execute(update(sessions).filter_by(id=session_id).values(hold=_PARTLY_DELETED))
+            log.discard(connection, session_id, after)
+    with db.write() as connection:
+        delete_session(connection, holder, session_id)
+
+
 def delete_session(connection: Connection, holder: str, session_id: str) -> None:
     """Free a session's storage. What it spent of an allowance stays spent."""
-    if get_session(connection, holder, session_id).distribution is None:
-        raise Forbidden("A challenge's session cannot be deleted: its log is part of the results.")
+    _require_deletable(connection, holder, session_id)
     held = connection.scalar(select(sessions.c.log_bytes).filter_by(id=session_id).with_for_update())
-    connection.execute(delete(log_entries).filter_by(session_id=session_id))
+    log.discard(connection, session_id)
     connection.execute(delete(sessions).filter_by(id=session_id))
     _add_bytes(connection, holder, -(held or 0))
+
+
+def _require_deletable(connection: Connection, holder: str, session_id: str) -> None:
+    if get_session(connection, holder, session_id).distribution is None:
+        raise Forbidden("A challenge's session cannot be deleted: its log is part of the results.")
 
 
 def _add_bytes(connection: Connection, holder: str, count: int) -> None:

@@ -61,8 +61,7 @@ async def get_session(session: OwnSession) -> SessionView:
 @router.delete("/sessions/{session_id}", status_code=204)
 def delete_session(db: TheDatabase, caller: Anyone, session_id: str) -> None:
     """Delete the session and its log, to free storage. An allowance is not refunded."""
-    with db.write() as connection:
-        logic.delete_session(connection, caller.holder, session_id)
+    logic.delete_in_pieces(db, caller.holder, session_id)
 
 
 @router.get("/sessions/{session_id}/log")
