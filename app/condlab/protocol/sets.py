@@ -12,6 +12,7 @@ from typing_extensions import TypedDict
 from condlab import limits
 from condlab.arrays import Ints
 from condlab.errors import InvalidInput
+from condlab.protocol.base import YIELDS
 from condlab.sets import PointSet, SetList, require_runs
 
 Point = Annotated[int, Field(strict=True, ge=1, le=limits.MAX_SIZE)]
@@ -32,11 +33,13 @@ class WireSet(TypedDict, total=False):
     """Exactly one of: `points`; inclusive `ranges`; a base64 `bitmap` whose first, highest bit is point 1."""
 
     points: Annotated[list[Point], Field(min_length=1, fail_fast=True)]
-    ranges: Annotated[list[TwoPoints], Field(min_length=1, fail_fast=True)]
+    ranges: Annotated[list[Annotated[TwoPoints, YIELDS]], Field(min_length=1, fail_fast=True)]
     bitmap: str
 
 
-WireSets = Annotated[list[WireSet], Field(min_length=1, max_length=limits.MAX_BATCH, fail_fast=True)]
+WireSets = Annotated[
+    list[Annotated[WireSet, YIELDS]], Field(min_length=1, max_length=limits.MAX_BATCH, fail_fast=True)
+]
 
 
 def encode_set(points: PointSet) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from condlab.errors import InvalidInput
 from condlab.oracles.queries import Query, per_row
 from condlab.oracles.sequences.queries import PrefixBatch, SequenceDraw, SubcubeBatch
 from condlab.protocol.answers import SequencesView, SymbolCountsView
-from condlab.protocol.base import WHOLE
+from condlab.protocol.base import WHOLE, YIELDS
 from condlab.protocol.queries.base import ROWS, BatchBody, Count, QueryBody, encode_query, examples
 
 _Symbol = Annotated[int, Field(strict=True, ge=0, lt=limits.MAX_ALPHABET)]
@@ -76,7 +76,7 @@ class SubcubeBatchBody(BatchBody):
 
     route, kind, answer = "subcube/batch", "subcube", SymbolCountsView
     model_config = examples({"conditions": [[[3, 0]], [[3, 1]]], "positions": [0, 0], "n": 50})
-    conditions: Annotated[list[_Fixed], ROWS] = Field(
+    conditions: Annotated[list[Annotated[_Fixed, YIELDS]], ROWS] = Field(
         description="For each query, pairs of a position and its symbol."
     )
     positions: _Positions = Field(description="Where symbols are counted: one position, or one for each.")

@@ -17,7 +17,7 @@ async def acquire_compile_slot(request: TheRequest) -> None:
 
 
 async def _acquire_slot(request: TheRequest) -> None:
-    document = await request.json() if await request.body() else None
+    document = await request.document() if await request.body() else None
     if isinstance(document, dict) and any(_holds_formula(document.get(name)) for name in _SPEC_FIELDS):
         await acquire_compile_slot(request)
     else:

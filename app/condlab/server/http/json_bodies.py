@@ -8,11 +8,14 @@ from pydantic_core import from_json
 
 from condlab import limits
 from condlab.errors import InvalidInput
+from condlab.server.http.json_pieces import parse_in_pieces
 
 _ALL_BUT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}:"'))
 _MAX_VALUES = limits.MAX_POINTS + limits.MAX_JSON_CONTAINERS
 # Any body within the limit on containers has fewer brackets and colons than this.
 _MAX_MARKS = 4 * limits.MAX_JSON_CONTAINERS
+# Up to here one call of the parser takes under a tenth of a second.
+_PARSED_AT_ONCE = 2 * 2**20
 
 
 def parse_json(body: bytes) -> Any:
@@ -21,8 +24,11 @@ def parse_json(body: bytes) -> Any:
         _require_modest_structure(_structure(body))
     if len(body) > _MAX_VALUES:
         _require(body.count(b","), _MAX_VALUES, "JSON values")
+    text = body.removeprefix(b"\xef\xbb\xbf")
     try:
-        return from_json(body.removeprefix(b"\xef\xbb\xbf"), cache_strings="keys")
+        return (
+            from_json(text, cache_strings="keys") if len(text) <= _PARSED_AT_ONCE else parse_in_pieces(text)
+        )
     except ValueError as error:
         raise InvalidInput(f"body: this is not valid JSON in UTF-8 ({error}).", field="body") from None
 

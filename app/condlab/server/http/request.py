@@ -8,6 +8,7 @@ from contextlib import suppress
 from tempfile import TemporaryFile
 from typing import Any
 
+from pydantic import BaseModel, ValidationError
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
@@ -15,6 +16,7 @@ from starlette.types import Message, Receive, Scope, Send
 
 from condlab import limits
 from condlab.errors import BodyTooLarge, InvalidInput, Unavailable
+from condlab.protocol.base import invalid
 from condlab.server.caller import Caller
 from condlab.server.database.faults import Locked
 from condlab.server.http.admission import Admission, Work
@@ -23,6 +25,7 @@ from condlab.server.http.json_bodies import parse_json
 
 SMALL_BODY = 64 * 2**10
 """A body past this needs a token before more is read, waits on disk, and is parsed off the event loop."""
+_LONGEST_PAUSE = 0.5
 
 
 class ApiRequest(Request):
@@ -33,6 +36,7 @@ class ApiRequest(Request):
         self._admission: Admission | None = None
         self._content: bytes | None = None
         self._document: Any = None
+        self._validated: BaseModel | None = None
 
     async def caller(self, *, cached: bool = False) -> Caller:
         if self._caller is None:
@@ -59,7 +63,7 @@ class ApiRequest(Request):
                 await self._admission.release()
             raise
         finally:
-            self._content = self._document = None
+            self._content = self._document = self._validated = None
         if self._admission is None:
             return response
         await self._admission.release_work_slot()
@@ -97,6 +101,21 @@ class ApiRequest(Request):
         yield b""
 
     async def json(self) -> Any:
+        """The body for FastAPI to validate, which takes no time if `validate` has already done so."""
+        return await self.document() if self._validated is None else self._validated
+
+    async def validate(self, model: type[BaseModel]) -> None:
+        """Validate a large body on a thread, where FastAPI would do so on the event loop."""
+        document, started = await self.document(), time.monotonic()
+        try:
+            self._validated = await run_in_threadpool(model.model_validate, document)
+        except ValidationError as error:
+            raise invalid(error.errors(include_input=False)) from None
+        # Validating a long list stops other threads, and so does making it an array. They catch up between.
+        await asyncio.sleep(min(time.monotonic() - started, _LONGEST_PAUSE))
+
+    async def document(self) -> Any:
+        """The body as plain JSON values."""
         if self._document is None:
             body = await self.body()
             self._document = (

@@ -7,13 +7,14 @@ from typing import Annotated, Any, TypeVar
 
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.routing import APIRoute
+from pydantic import BaseModel
 
 from condlab import limits
 from condlab.errors import InvalidInput
 from condlab.server.http.idempotency.endpoints import LONGEST_KEY as LONGEST_KEY
 from condlab.server.http.idempotency.endpoints import idempotent
 from condlab.server.http.idempotency.endpoints import key_header as key_header
-from condlab.server.http.request import ApiRequest
+from condlab.server.http.request import SMALL_BODY, ApiRequest
 
 After = Annotated[str | None, Query(max_length=200, description="The `next` of the previous page.")]
 Limit = Annotated[int, Query(ge=1, le=limits.MAX_PAGE, description="The most rows to return.")]
@@ -56,6 +57,7 @@ class GuardedRoute(APIRoute):
 
     def handler(self) -> Callable[[ApiRequest], Awaitable[Response]]:
         handle = super().get_route_handler()
+        model = self.body_field and self.body_field.field_info.annotation
 
         async def with_body(request: ApiRequest) -> Response:
             media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
@@ -65,6 +67,12 @@ class GuardedRoute(APIRoute):
                         "body: send it as JSON, with `Content-Type: application/json`.", field="body"
                     )
                 await request.json()
+                if (
+                    len(await request.body()) > SMALL_BODY
+                    and isinstance(model, type)
+                    and issubclass(model, BaseModel)
+                ):
+                    await request.validate(model)
             return await handle(request)
 
         return handle if self.body_field is None else with_body
