@@ -4,6 +4,7 @@ import json
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from datetime import timedelta
 from itertools import count
 
 import httpx
@@ -12,11 +13,15 @@ import uvicorn
 from hypothesis import given
 from hypothesis import strategies as st
 from pydantic_core import from_json
+from sqlalchemy import update
 
-from condlab import Unavailable
+from condlab import Unavailable, distribution
 from condlab.oracles import engine
 from condlab.protocol.catalog import NewDistribution
 from condlab.server import app
+from condlab.server.catalog import staging
+from condlab.server.catalog.schema import distributions
+from condlab.server.challenges.lifecycle import own_data
 from condlab.server.http.json_pieces import parse_in_pieces
 from condlab.server.sessions import log
 from condlab.server.settings import Settings
@@ -41,6 +46,7 @@ def http(tmp_path_factory):
         wait_until(lambda: server.started, what="the server")
         url, headers = f"http://127.0.0.1:{server.config.port}", {"Authorization": f"Bearer {ADMIN_TOKEN}"}
         with httpx.Client(base_url=url, headers=headers, timeout=2 * PATIENCE, verify=False) as client:
+            client.services = server.config.app.state.services
             yield client
         server.should_exit = True
         thread.join()
@@ -148,6 +154,49 @@ def test_a_long_log_is_deleted_in_pieces_and_a_deletion_that_failed_can_be_finis
     assert [entry["seq"] for entry in ok(http.get(f"{session}/log"))["entries"]] == [1, 2, 3]
     ok(http.delete(session), 204)
     refused(http.get(session), 404)
+
+
+def stored(http, table):
+    with http.services.db.read() as connection:
+        return connection.exec_driver_sql(f"SELECT count(*) FROM {table}").scalar()
+
+
+def test_a_large_distribution_is_written_in_pieces_and_shows_only_once_it_is_whole(http, monkeypatch):
+    other, before = new_session(http), stored(http, "distribution_chunks")
+    body = {"name": unique("d"), "spec": {"family": "dirichlet", "size": 600_000, "seed": 1}}
+    pieces, db = count(1), http.services.db
+    with holding(db, "write_piece", lambda: next(pieces) == 3) as (gate, pool):
+        hosting = pool.submit(http.post, "/v1/distributions", json=body, headers={"Idempotency-Key": "large"})
+        gate.await_call()
+        assert stored(http, "distribution_chunks") == before + 1
+        ok(http.post(f"{other}/samp"))
+        refused(http.get(f"/v1/distributions/{body['name']}"), 404)
+        with db.write() as connection:
+            rival = update(distributions).filter_by(name=ok(http.get(other))["distribution"])
+            connection.execute(rival.values(name=body["name"]))
+    refused(hosting.result(), 409, "name_taken")
+
+    # What the loser of that race wrote goes once it is old, when the next large one is stored.
+    monkeypatch.setattr(staging, "_ABANDONED", timedelta(0))
+    name = ok(http.post("/v1/distributions", json=body | {"name": unique("d")}), 201)["name"]
+    assert stored(http, "distribution_chunks") == before + 2
+    truth = ok(http.get(f"/v1/distributions/{name}/truth"))
+    assert truth["distance_to_uniform"] == distribution(body["spec"]).distance_to_uniform
+
+
+def test_a_teachers_data_is_copied_with_no_lock_held_and_once_for_all_rounds(http):
+    other, name = new_session(http), unique("d")
+    ok(
+        http.post("/v1/distributions", json={"name": name, "spec": {"family": "dirichlet", "size": 200_000}}),
+        201,
+    )
+    before, plan = stored(http, "distributions"), {"kind": "verdict", "budget": 9, "distributions": [name]}
+    with holding(own_data, "unpack") as (gate, pool):
+        creating = pool.submit(Teacher, http, ADMIN_TOKEN, plan, plan, plan)
+        gate.await_call()
+        ok(http.post(f"{other}/samp"))
+    assert len(ok(creating.result().admit().ask(3, n=9))["draws"]) == 9
+    assert stored(http, "distributions") == before + 2
 
 
 TEXT = st.text(alphabet='a,"\\[]{}: é', max_size=5)

@@ -14,6 +14,7 @@ from condlab.errors import Conflict, Forbidden, LimitExceeded, NameTaken, NotFou
 from condlab.protocol.catalog import DistributionPage, DistributionView, HostingOptions, Truth
 from condlab.server.caller import Caller
 from condlab.server.catalog.schema import NAME, distributions
+from condlab.server.catalog.staging import staged
 from condlab.server.catalog.store import Packed, insert_distribution
 from condlab.server.database.columns import now
 from condlab.server.database.connections import Database, page
@@ -31,7 +32,7 @@ def require_free_name(connection: Connection, caller: Caller, name: str) -> None
 def publish(
     db: Database, caller: Caller, name: str, distribution: Distribution, options: HostingOptions
 ) -> DistributionView:
-    packed = Packed.of(distribution)
+    packed = staged(db, caller.id, Packed.of(distribution))
     try:
         with db.write() as connection:
             stored = insert_distribution(connection, caller.id, name, packed, options)

@@ -2,10 +2,12 @@
 
 import io
 import threading
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
 
 from cachetools import LRUCache
-from sqlalchemy import Connection, insert, select
+from sqlalchemy import Connection, insert, select, update
 
 from condlab.distributions import Distribution
 from condlab.distributions.sequences import SequenceDistribution
@@ -19,6 +21,8 @@ from condlab.server.database.columns import new_id, now
 from condlab.server.database.connections import Database
 
 _CHUNK_BYTES = 4 * 2**20
+MODEST_BYTES = 8 * _CHUNK_BYTES
+"""Up to this size a stored distribution is quick to load, and never waits for a larger one to be loaded."""
 # Python's overhead for each cached distribution. Counting it bounds the number of tiny ones.
 _OBJECT_BYTES = 4096
 
@@ -30,6 +34,18 @@ class Packed:
     domain: Domain
     labelled: bool
     data: bytes
+    id: str = field(default_factory=new_id)
+    has_draft: bool = False
+    """Whether `staging` has stored the data already, in which case `data` is empty."""
+
+    def chunks(self) -> Iterator[dict[str, Any]]:
+        """The rows of `distribution_chunks` for `data`."""
+        for position, start in enumerate(range(0, len(self.data), _CHUNK_BYTES)):
+            yield {
+                "distribution_id": self.id,
+                "position": position,
+                "data": self.data[start : start + _CHUNK_BYTES],
+            }
 
     @classmethod
     def of(cls, distribution: Distribution) -> "Packed":
@@ -42,7 +58,7 @@ def insert_distribution(
 ) -> str:
     """Store a distribution and return its id. With no name it stays out of the catalog."""
     row = {
-        "id": new_id(),
+        "id": packed.id,
         "private_name" if options.private else "name": name,
         "owner_id": owner_id,
         **domain_fields(packed.domain),
@@ -53,11 +69,15 @@ def insert_distribution(
         "share_labels": options.share_labels,
         "created_at": now(),
     }
-    connection.execute(insert(distributions), row)
-    for position, start in enumerate(range(0, len(packed.data), _CHUNK_BYTES)):
-        chunk = {"position": position, "data": packed.data[start : start + _CHUNK_BYTES]}
-        connection.execute(insert(distribution_chunks), {"distribution_id": row["id"], **chunk})
-    return str(row["id"])
+    if packed.has_draft:
+        connection.execute(
+            update(distributions).filter_by(id=packed.id).values(row).returning(distributions.c.id)
+        ).one()
+    else:
+        connection.execute(insert(distributions), row)
+    for chunk in packed.chunks():
+        connection.execute(insert(distribution_chunks), chunk)
+    return packed.id
 
 
 def fingerprint(connection: Connection, distribution_id: str) -> bytes:
@@ -82,7 +102,7 @@ class DistributionCache:
             capacity, lambda distribution: min(capacity, distribution.nbytes + _OBJECT_BYTES)
         )
         self._lock = threading.Lock()
-        self._loading_large = threading.Lock()
+        self._loading_modest, self._loading_large = threading.Lock(), threading.Lock()
 
     @property
     def nbytes(self) -> float:
@@ -98,7 +118,8 @@ class DistributionCache:
         first = self._chunk(distribution_id, 0)
         if len(first) < _CHUNK_BYTES:
             return self._keep(distribution_id, unpack(first))
-        with self._loading_large:
+        is_large = bool(self._chunk(distribution_id, MODEST_BYTES // _CHUNK_BYTES))
+        with self._loading_large if is_large else self._loading_modest:
             return self.peek(distribution_id) or self._load_large(distribution_id, first)
 
     def make_room(self) -> None:

@@ -94,7 +94,7 @@ class Database:
 
     @contextmanager
     def write_piece(self) -> Iterator[Connection]:
-        """One of the short transactions into which a long write is cut. It is always committed at once.
+        """One of the short transactions into which a long write is cut. Its commit is never delayed.
 
         SQLite has one writer at a time and no queue, so there it is followed by a pause as long as itself.
         """

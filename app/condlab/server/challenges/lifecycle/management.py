@@ -15,19 +15,27 @@ from condlab.server.challenges.store import lookup
 from condlab.server.challenges.store.model import PLANS, Challenge
 from condlab.server.challenges.store.schema import challenges, entrants, teachers
 from condlab.server.database.columns import new_id, now
-from condlab.server.database.connections import page
+from condlab.server.database.connections import Database, page
 
 _TIMES = ("opens_at", "closes_at", "freeze_at")
 
 
-def create(connection: Connection, caller: Caller, wanted: NewChallenge) -> Challenge:
+def prepare(db: Database, caller: Caller, wanted: NewChallenge) -> own_data.Rounds:
+    """The checks and the slow work that come before `create`, outside its transaction."""
     _require_order(wanted.opens_at, wanted.closes_at, wanted.freeze_at)
-    plans = PRESETS[wanted.preset].rounds if wanted.preset else wanted.rounds or []
+    return own_data.prepare(
+        db, caller, PRESETS[wanted.preset].rounds if wanted.preset else wanted.rounds or []
+    )
+
+
+def create(
+    connection: Connection, caller: Caller, wanted: NewChallenge, rounds: own_data.Rounds
+) -> Challenge:
     row = {
         **wanted.model_dump(exclude={"rounds"}),
         "id": new_id(),
         "owner_id": caller.id,
-        "rounds": PLANS.dump_json(own_data.stored_plans(connection, caller, plans)).decode(),
+        "rounds": PLANS.dump_json(rounds.store(connection, caller)).decode(),
         "join_code": _free_code(connection),
         "link_code": codes.new_code(codes.LONG),
         "created_at": now(),

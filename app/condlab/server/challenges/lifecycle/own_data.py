@@ -21,15 +21,17 @@ from condlab.protocol.challenges.rounds import RoundPlan
 from condlab.server.caller import Caller
 from condlab.server.catalog import logic as catalog
 from condlab.server.catalog.schema import NAME, distribution_chunks, distributions
-from condlab.server.catalog.store import Packed, insert_distribution
+from condlab.server.catalog.staging import staged
+from condlab.server.catalog.store import MODEST_BYTES, Packed, insert_distribution
 from condlab.server.challenges.game.instances import StoredCopy, StoredPlan, divide
 from condlab.server.challenges.game.kinds import kind_of
 from condlab.server.challenges.store.model import Challenge
+from condlab.server.database.connections import Database
 from condlab.server.sessions.schema import sessions
 from condlab.server.users.accounts import ADMIN
 
-# The copies are made inside the transaction that creates the challenge, which others may be waiting for.
-_MOST_BYTES = 32 * 2**20
+# A student's query may have to wait until a copy is loaded.
+_MOST_BYTES = MODEST_BYTES
 # Every prompt repeats the labels.
 _LONGEST_LABEL = 40
 
@@ -39,16 +41,33 @@ class _Original(NamedTuple):
     data: Distribution
 
 
-def stored_plans(connection: Connection, caller: Caller, plans: Sequence[RoundPlan]) -> list[StoredPlan]:
-    """`plans`, checked and complete, with copies of the distributions they name, which `caller` must own."""
-    copier, stored = _Copier(connection, caller), []
-    for k, plan in enumerate(plans):
-        kind = kind_of(plan, f"rounds[{k}].kind")
-        try:
-            stored.append(kind.completed(copier.with_copies(plan)))
-        except (InvalidInput, NotFound, Forbidden, LimitExceeded) as error:
-            raise type(error)(f"rounds[{k}].{error}", field="rounds") from None
-    return stored
+class Rounds(NamedTuple):
+    """A new challenge's plans, checked and complete, and the copies that they refer to."""
+
+    plans: list[StoredPlan]
+    copies: list[Packed]
+
+    def store(self, connection: Connection, caller: Caller) -> list[StoredPlan]:
+        """Store the copies, and return the plans."""
+        for copy in self.copies:
+            insert_distribution(connection, caller.id, None, copy, HostingOptions(share_labels=copy.labelled))
+        return self.plans
+
+
+def prepare(db: Database, caller: Caller, plans: Sequence[RoundPlan]) -> Rounds:
+    """Check `plans`, and copy the distributions that they name, which `caller` must own.
+
+    That can take seconds, so it comes before the transaction that creates the challenge.
+    """
+    with db.read() as connection:
+        copier, stored = _Copier(connection, caller), []
+        for k, plan in enumerate(plans):
+            kind = kind_of(plan, f"rounds[{k}].kind")
+            try:
+                stored.append(kind.completed(copier.with_copies(plan)))
+            except (InvalidInput, NotFound, Forbidden, LimitExceeded) as error:
+                raise type(error)(f"rounds[{k}].{error}", field="rounds") from None
+    return Rounds(stored, [staged(db, caller.id, copy) for copy in copier.packed])
 
 
 def usable(connection: Connection, caller: Caller) -> dict[str, DistributionView]:
@@ -93,6 +112,7 @@ class _Copier:
         self._originals: dict[str, _Original] = {}
         self._copies: dict[tuple[str, bool], str] = {}
         self._bytes = 0
+        self.packed: list[Packed] = []
 
     def with_copies(self, plan: RoundPlan) -> StoredPlan:
         """`plan` with the size of its distributions, if it names any, and their copies."""
@@ -113,8 +133,8 @@ class _Copier:
             (self._copy(each, labelled), each.id, each.data) for each in originals
         ]
         if plan.kind == "verdict":
-            uniform = _uniform_like(first, labels)
-            copies.insert(0, (self._store(uniform, labelled), None, uniform))
+            uniform = _Original(f"uniform like {originals[0].id}", _uniform_like(first, labels))
+            copies.insert(0, (self._copy(uniform, labelled), None, uniform.data))
         lo, hi = divide(1, sized.size, sized.bin_count)
         sized.copies = [
             StoredCopy(
@@ -153,12 +173,9 @@ class _Copier:
 
     def _copy(self, original: _Original, labelled: bool) -> str:
         if (key := (original.id, labelled)) not in self._copies:
-            self._copies[key] = self._store(original.data, labelled)
+            self.packed.append(Packed(original.data.domain, labelled, pack(original.data)))
+            self._copies[key] = self.packed[-1].id
         return self._copies[key]
-
-    def _store(self, data: Distribution, labelled: bool) -> str:
-        packed, options = Packed(data.domain, labelled, pack(data)), HostingOptions(share_labels=labelled)
-        return insert_distribution(self._connection, self._caller.id, None, packed, options)
 
 
 def _shared_labels(candidates: Sequence[Distribution]) -> list[str] | None:

@@ -62,8 +62,9 @@ def create_challenge(
     services: TheServices, caller: Instructor, base_url: BaseUrl, host: ClientAddress, body: NewChallenge
 ) -> ChallengeDetail:
     """Create a challenge from a preset or from rounds of your own. The reply has its join code."""
+    rounds = management.prepare(services.db, caller, body)
     with services.db.write() as connection:
-        challenge = management.create(connection, caller, body)
+        challenge = management.create(connection, caller, body, rounds)
         code_lookup.trust_address(connection, challenge.id, host)
         return management.detail(connection, challenge, base_url)
 
