@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from condlab import limits
 from condlab.arrays import Floats, Ints
@@ -21,6 +21,7 @@ from condlab.sets import PointSet
 
 # Totals are scaled to just under 2 to this power: no sum overflows, and small weights have the most room.
 _TOP_EXPONENT = 1020
+_LIST_PART = 2**13
 
 
 class Piecewise(Distribution):
@@ -156,7 +157,7 @@ def from_weights(weights: ArrayLike, labels: Iterable[object] | None = None) -> 
 def checked_weights(weights: ArrayLike, field: str) -> Floats:
     """A flat array of finite, non-negative floats, not all zero."""
     try:
-        given = np.asarray(weights)
+        given = _as_array(weights)
         if given.dtype.kind not in "iufbO" or given.ndim != 1:
             raise TypeError
         limits.require(len(given), limits.MAX_POINTS, field, 'Use the family "piecewise".', field)
@@ -173,6 +174,13 @@ def checked_weights(weights: ArrayLike, field: str) -> Floats:
         state = "is all zeros" if len(masses) else "is empty"
         raise InvalidInput(f"{field} {state}; at least one must be positive.", field=field)
     return masses
+
+
+def _as_array(weights: ArrayLike) -> NDArray[Any]:
+    """`np.asarray`. A long list goes a part at a time, since no other thread runs during a call."""
+    if not isinstance(weights, list) or len(weights) <= _LIST_PART:
+        return np.asarray(weights)
+    return np.concatenate([np.asarray(weights[k : k + _LIST_PART]) for k in range(0, len(weights), _LIST_PART)])
 
 
 def _scaled(masses: Floats, field: str) -> tuple[Floats, int]:

@@ -17,7 +17,7 @@ from condlab.tables.model import refusal_at
 _WINDOW = 2**18  # also the longest member
 _STEP = np.zeros(256, np.int8)
 _STEP[list(b"[{")], _STEP[list(b"]}")] = 1, -1
-_CLOSER = {b"[": b"]", b"{": b"}"}
+CLOSER = {b"[": b"]", b"{": b"}"}
 # A whole number longer than this is past the largest float, or far past any count.
 _LONG_NUMBER = b"9" * 300
 _NINES = bytes.maketrans(b"012345678", b"9" * 9)
@@ -49,12 +49,12 @@ class Container:
         at = self.start + 1
         while True:
             window = self.data[at : at + _WINDOW]
-            cut, closed = _boundary(window)
+            cut, closed = boundary(window)
             if cut < 0 and len(window) < _WINDOW:
                 raise syntax_fault(self.data, len(self.data), "it ends before its last bracket")
             if cut < 0:
                 limits.require(_WINDOW + 1, _WINDOW, "bytes in one JSON item", "Use a flat list.", "file")
-            if closed and window[cut : cut + 1] != _CLOSER[self.opener]:
+            if closed and window[cut : cut + 1] != CLOSER[self.opener]:
                 raise syntax_fault(self.data, at + cut, "its brackets do not match")
             if not closed and window[:cut].rstrip()[-1:] in (b"", b","):
                 raise syntax_fault(self.data, at + cut, "a value is missing before a comma")
@@ -74,7 +74,7 @@ class Container:
 def parse(data: bytes, start: int, members: bytes, opener: bytes = b"[") -> list[Any]:
     """Comma-separated members, which stand at `start` in `data`. A comma after the last is forgiven."""
     try:
-        text = (opener + members.rstrip().removesuffix(b",") + _CLOSER[opener]).decode()
+        text = (opener + members.rstrip().removesuffix(b",") + CLOSER[opener]).decode()
         whole = float if _LONG_NUMBER in members.translate(_NINES) else int
         parsed: list[Any] = json.loads(text, object_pairs_hook=Pairs, parse_int=whole)
     except UnicodeDecodeError as error:
@@ -88,7 +88,7 @@ def syntax_fault(data: bytes, at: int, cause: str) -> InvalidFile:
     return refusal_at("line", data.count(b"\n", 0, at) + 1, f"the JSON is not valid: {cause}.")
 
 
-def _boundary(window: bytes) -> tuple[int, bool]:
+def boundary(window: bytes) -> tuple[int, bool]:
     """Where to cut the window so that no member is split, and whether the container closes there.
 
     The offset is that of the closing bracket, or else of the last comma between members, or else -1.

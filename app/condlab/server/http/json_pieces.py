@@ -3,93 +3,72 @@
 import re
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
 from pydantic_core import from_json
+
+from condlab.tables.json_scan import CLOSER, boundary
 
 # A piece takes under a millisecond. A small request may have to wait for one at each of its many steps.
 PIECE_BYTES = 2**14
-_SCAN_BYTES = 2**18
 
-_CLOSERS = {b"[": b"]", b"{": b"}"}
-_BLANK = re.compile(rb"[ \t\r\n]*+")
-_KEY = re.compile(rb'[ \t\r\n]*+("(?:[^"\\]++|\\.)*+")[ \t\r\n]*+:')
-_STEPS = np.zeros(256, dtype=np.int8)
-_STEPS[list(b"[{")], _STEPS[list(b"]}")] = 1, -1
+_STRING = rb'"(?:[^"\\]++|\\.)*+"'
+_BLANKS = re.compile(rb"[ \t\r\n]*+")
+_KEY = re.compile(rb"(%b)%b:" % (_STRING, _BLANKS.pattern))
+_SCALAR = re.compile(_STRING + rb"|[^,\]}]*+")
 
 
 def parse_in_pieces(text: bytes, piece_bytes: int = PIECE_BYTES) -> Any:
     """What `from_json` gives, or a `ValueError`. The caller has limited the depth of nesting.
 
-    A long list or object is cut at its own commas, and each run of members is parsed by itself.
+    A list or object is cut at its own commas, and each run of members is parsed by itself.
     """
-    return _Document(text, piece_bytes).value(0, len(text), 1)
+    value, end = _value(text, 0, piece_bytes)
+    if end < len(text):
+        raise _fault("trailing characters", end)
+    return value
 
 
-class _Document:
-    def __init__(self, text: bytes, piece_bytes: int) -> None:
-        self._text, self._piece_bytes = text, piece_bytes
-        self._commas, self._depths = _commas(text)
+def _value(text: bytes, start: int, piece_bytes: int) -> tuple[Any, int]:
+    """The value at `start`, and where it and any blanks after it end."""
+    start = _end_of(_BLANKS, text, start)
+    opener = text[start : start + 1]
+    if opener not in CLOSER:
+        end = _end_of(_SCALAR, text, start)
+        return _parse(text[start:end], start), _end_of(_BLANKS, text, end)
+    members: Any = [] if opener == b"[" else {}
+    add = members.extend if opener == b"[" else members.update
+    end = start
+    while end == start or text[end : end + 1] == b",":
+        at = _end_of(_BLANKS, text, end + 1)
+        cut, closed = boundary(text[at : at + piece_bytes])
+        if cut == 0 and not (closed and end == start):
+            raise _fault("expected a value", at)
+        if cut >= 0:
+            run, end = _parse(opener + text[at : at + cut] + CLOSER[opener], at), at + cut
+        elif opener == b"[":
+            item, end = _value(text, at, piece_bytes)
+            run = [item]
+        elif key := _KEY.match(text, at):
+            item, end = _value(text, key.end(), piece_bytes)
+            run = {_parse(key[1], at): item}
+        else:
+            raise _fault("expected a key and a colon", at)
+        add(run)
+    if text[end : end + 1] != CLOSER[opener]:
+        raise _fault(f"expected `,` or `{CLOSER[opener].decode()}`", end)
+    return members, _end_of(_BLANKS, text, end + 1)
 
-    def value(self, start: int, stop: int, depth: int) -> Any:
-        """The one value from `start` to `stop`. If it has members, they stand inside `depth` brackets."""
-        text, start = self._text, self._after_blanks(start, stop)
-        opener = text[start : start + 1]
-        if stop - start <= self._piece_bytes or opener not in _CLOSERS:
-            return _parse(text[start:stop], start)
-        last = text.rfind(_CLOSERS[opener], start, stop)
-        if last < 0 or self._after_blanks(last + 1, stop) < stop:
-            raise ValueError(f"the bracket at byte {start + 1:,} is not closed where its value ends")
-        members: Any = [] if opener == b"[" else {}
-        if self._after_blanks(start + 1, last) == last:
-            return members
-        add = members.extend if opener == b"[" else members.update
-        ends, start = self._ends_of_members(start, last, depth), start + 1
-        while start <= last:
-            first, past = ends.searchsorted(np.array([start, start + self._piece_bytes], dtype=ends.dtype))
-            end = ends.item(max(first, past - 1))
-            if self._after_blanks(start, end) == end:
-                raise ValueError(f"a value is missing before byte {end + 1:,}")
-            if past > first:
-                add(_parse(opener + text[start:end] + _CLOSERS[opener], start))
-            else:
-                add([self.value(start, end, depth + 1) if opener == b"[" else self._field(start, end, depth)])
-            start = end + 1
-        return members
 
-    def _field(self, start: int, stop: int, depth: int) -> tuple[str, Any]:
-        key = _KEY.match(self._text, start, stop)
-        if key is None:
-            raise ValueError(f"a key and a colon are missing at byte {start + 1:,}")
-        return _parse(key[1], start), self.value(key.end(), stop, depth + 1)
-
-    def _ends_of_members(self, opened: int, closed: int, depth: int) -> NDArray[np.int32]:
-        inside = slice(*self._commas.searchsorted(np.array([opened, closed], dtype=np.int32)))
-        return np.append(self._commas[inside][self._depths[inside] == depth], np.int32(closed))
-
-    def _after_blanks(self, start: int, stop: int) -> int:
-        blanks = _BLANK.match(self._text, start, stop)
-        return blanks.end() if blanks else start
+def _end_of(pattern: re.Pattern[bytes], text: bytes, start: int) -> int:
+    found = pattern.match(text, start)
+    return found.end() if found else start
 
 
 def _parse(piece: bytes, start: int) -> Any:
     try:
         return from_json(piece, cache_strings="keys")
     except ValueError as error:
-        raise ValueError(f"{str(error).partition(' at line ')[0]}, after byte {start:,}") from None
+        raise _fault(str(error).partition(" at line ")[0], start) from None
 
 
-def _commas(text: bytes) -> tuple[NDArray[np.int32], NDArray[np.int8]]:
-    """Where the commas outside strings are, and inside how many brackets each stands."""
-    plain = text.replace(b"\\\\", b"__").replace(b'\\"', b"__") if b"\\" in text else text
-    places, depths = [np.empty(0, np.int32)], [np.empty(0, np.int8)]
-    in_string, depth = False, 0
-    for start in range(0, len(plain), _SCAN_BYTES):
-        block = np.frombuffer(plain[start : start + _SCAN_BYTES], dtype=np.uint8)
-        outside = np.logical_xor.accumulate(block == ord('"')) == in_string
-        levels = np.cumsum(_STEPS.take(block) * outside, dtype=np.int8) + np.int8(depth)
-        found = np.flatnonzero((block == ord(",")) & outside)
-        places.append((found + start).astype(np.int32))
-        depths.append(levels[found])
-        in_string, depth = not outside[-1], levels.item(-1)
-    return np.concatenate(places), np.concatenate(depths)
+def _fault(cause: str, offset: int) -> ValueError:
+    return ValueError(f"{cause}, after byte {offset:,}")
