@@ -180,7 +180,9 @@ def _as_array(weights: ArrayLike) -> NDArray[Any]:
     """`np.asarray`. A long list goes a part at a time, since no other thread runs during a call."""
     if not isinstance(weights, list) or len(weights) <= _LIST_PART:
         return np.asarray(weights)
-    return np.concatenate([np.asarray(weights[k : k + _LIST_PART]) for k in range(0, len(weights), _LIST_PART)])
+    return np.concatenate(
+        [np.asarray(weights[k : k + _LIST_PART]) for k in range(0, len(weights), _LIST_PART)]
+    )
 
 
 def _scaled(masses: Floats, field: str) -> tuple[Floats, int]:

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Connection, bindparam, exists, func, select, update
+from sqlalchemy import Connection, bindparam, exists, func, or_, select, update
 
 from condlab import wording
 from condlab.errors import Conflict
@@ -15,7 +15,6 @@ from condlab.server.challenges.store.schema import challenges, entrants, guesses
 from condlab.server.sessions.schema import sessions
 
 _SPENT = select(sessions.c.spent).where(sessions.c.id == plays.c.session_id).scalar_subquery()
-_UPDATE_SESSION = update(sessions).where(sessions.c.id == bindparam("session"))
 
 
 def session_columns(challenge: Challenge, seat: Entrant, number: int) -> dict[str, Any]:
@@ -105,15 +104,25 @@ def apply(
         .order_by(sessions.c.id)
         .with_for_update(of=sessions, key_share=True)
     )
-    rows = []
+    # A class has up to 40,000 sessions, and students wait meanwhile. Nearly all of them get the same limits.
+    terms = {seat.id: _terms(seat) for seat in seats}
+    alike: dict[tuple[int, str], tuple[dict[str, Any], list[str]]] = {}
     for session_id, spent, seat_id, number in connection.execute(held).all():
-        row = {"session": session_id, **session_columns(challenge, by_id[seat_id], number)}
-        if spent > row["budget"]:
+        if (key := (number, terms[seat_id])) not in alike:
+            alike[key] = session_columns(challenge, by_id[seat_id], number), []
+        columns, ids = alike[key]
+        if spent > columns["budget"]:
             raise Conflict(
                 f"Round {number} has already taken {wording.queries(spent)}: more than that would allow. "
                 "Grant at least as many as were used.",
                 field="extra_budget",
             )
-        rows.append(row)
-    if rows:
-        connection.execute(_UPDATE_SESSION, rows)
+        ids.append(session_id)
+    for columns, ids in alike.values():
+        differs = or_(*(sessions.c[name].is_distinct_from(value) for name, value in columns.items()))
+        connection.execute(update(sessions).where(sessions.c.id.in_(ids), differs).values(columns))
+
+
+def _terms(seat: Entrant) -> str:
+    """All that `session_columns` may read of a seat."""
+    return repr((seat.extra_seconds, seat.extra_budget, seat.ended_at, seat.finishing))
