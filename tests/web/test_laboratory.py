@@ -74,7 +74,7 @@ def test_every_family_is_created_from_its_form_as_it_is_filled_in(user, lab):
         user.page.locator('[name="family"]').select_option(family)
         with user.refused("net::ERR_FAILED"):
             user.press("Create")
-        expect(user.page.get_by_role("alert")).to_contain_text("out of reach")
+        expect(user.page.locator("main").get_by_role("alert")).to_contain_text("out of reach")
     assert [body["spec"]["family"] for body in sent] == families
     for body in sent:
         assert lab.create_distribution(body["name"], body["spec"]).domain.size > 1
@@ -119,7 +119,7 @@ def test_zooming_reaches_the_last_point_of_the_largest_domain(user, lab, server,
     expect(user.page.locator('[name="hi"]')).to_have_value(str(LARGEST))
     user.fill(x="2^53")
     user.press("Draw")
-    expect(user.page.get_by_role("alert")).to_contain_text("from 1 to 9,007,199,254,740,991")
+    expect(user.page.locator("main").get_by_role("alert")).to_contain_text("from 1 to 9,007,199,254,740,991")
 
 
 def test_a_lost_reply_is_asked_for_again_and_charged_once(user, lab):
@@ -131,7 +131,7 @@ def test_a_lost_reply_is_asked_for_again_and_charged_once(user, lab):
     with user.refused(409):
         user.fill(n=94)
         user.press("Draw")
-    expect(user.page.get_by_role("alert")).to_contain_text("93 left")
+    expect(user.page.locator("main").get_by_role("alert")).to_contain_text("93 left")
 
 
 def test_the_playground_shows_every_kind_of_entry_that_a_program_can_log(user, lab, server, token):

@@ -29,7 +29,7 @@ def test_a_teacher_previews_a_list_merges_a_student_and_downloads_their_mark(per
     ida = person(PHONE)
     with ida.refused(409):
         ida.join(challenge.join_url, nickname="Ida Marsh")
-    expect(ida.page.get_by_role("alert")).to_contain_text("is on the class list")
+    expect(ida.page.locator("main").get_by_role("alert")).to_contain_text("is on the class list")
     expect(ida.page.get_by_label("Personal code")).to_be_focused()
     ida.join(challenge.join_url, nickname="Idy")
     teacher.glance()

@@ -66,7 +66,7 @@ def test_a_presets_rounds_can_be_edited_and_a_mistake_names_its_round(person, to
     rounds.nth(1).locator('[name="budget"]').fill("0")
     with teacher.refused(422):
         teacher.press("Create the challenge")
-    expect(teacher.page.get_by_role("alert")).to_contain_text("Round 2, budget")
+    expect(teacher.page.locator("main").get_by_role("alert")).to_contain_text("Round 2, budget")
     rounds.nth(1).locator('[name="budget"]').fill("1,500")
     teacher.follow("Create the challenge", "button")
 
@@ -118,7 +118,7 @@ def test_teammates_share_a_budget_and_a_student_comes_back_on_another_device(per
     other = person()
     with other.refused(409):
         other.join(f"/join/{team}", nickname="ADA")
-    expect(other.page.get_by_role("alert")).to_be_visible()
+    expect(other.page.locator("main").get_by_role("alert")).to_be_visible()
     other.join(f"/join/{team}", nickname="Alan").follow("Is the die loaded?")
     other.draw(6)
     ada.glance()
