@@ -3,7 +3,6 @@
 import re
 import subprocess
 import sys
-import sysconfig
 import venv
 from pathlib import Path
 
@@ -26,7 +25,7 @@ def test_a_wheel_built_from_the_sdist_migrates_serves_and_runs_the_demo(tmp_path
     subprocess.run([*install, *(tmp_path / "dist").glob("*.whl")], check=True, capture_output=True)
     # Borrow the dependencies. A folder named this way has its own .pth files ignored, the checkout's too.
     [packages] = (tmp_path / "env" / "lib").glob("*/site-packages")
-    (packages / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
+    (packages / "dependencies.pth").write_text(str(Path(httpx.__file__).parents[1]))
     where = subprocess.check_output([python, "-c", "import condlab; print(condlab.__file__)"], cwd=tmp_path)
     assert where.decode().startswith(str(packages))
 

@@ -15,6 +15,7 @@ from tests.support.servers import Server
 UNIFORM = {"family": "uniform", "size": 2**40}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.name)
 def test_a_request_past_a_limit_gets_a_short_refusal_and_costs_nothing(server, case):
     with server.http() as http:
@@ -41,6 +42,7 @@ def test_brackets_inside_text_are_not_nesting(server):
     assert server.client().create_user(name).name == name
 
 
+@pytest.mark.slow
 def test_the_largest_batch_of_the_largest_sets_is_answered(server):
     rows, half = limits.MAX_BATCH, 2**39
     batch = {"x": [{"ranges": [[1, half]]}] * rows, "y": [{"ranges": [[half + 1, 2 * half]]}] * rows}

@@ -43,6 +43,10 @@ def _spec(**spec):
     return _json(lambda: {"name": "never", "spec": spec})
 
 
+def _unknown_fields():
+    return b"{%s}" % b",".join(b'"%d":0' % k for k in range(10**6))
+
+
 def _stripes(size):
     return {"bitmap": base64.b64encode(b"\xaa" * size).decode()}
 
@@ -81,12 +85,8 @@ CASES = [
         "file nested 10^6 deep", "/v1/distributions/never", lambda: b"[" * 10**6 + b"]" * 10**6, method="PUT"
     ),
     Case("5·10^6 empty lists", _SAMP, lambda: b"[" + b"[]," * 5 * 10**6 + b"[]]"),
-    Case("10^6 unknown fields", _SAMP, _json(lambda: dict.fromkeys(map(str, range(10**6)), 0))),
-    Case(
-        "10^6 unknown fields, to another route",
-        "/v1/sessions",
-        _json(lambda: dict.fromkeys(map(str, range(10**6)), 0)),
-    ),
+    Case("10^6 unknown fields", _SAMP, _unknown_fields),
+    Case("10^6 unknown fields, to another route", "/v1/sessions", _unknown_fields),
     Case("3·10^6 wrong points", "{session}/cond", _json(lambda: {"set": {"points": ["a"] * 3 * 10**6}})),
     Case(
         "3·10^6 wrong weights",
