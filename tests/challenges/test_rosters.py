@@ -1,6 +1,7 @@
 import pytest
 
 from condlab.server.challenges.store import lookup
+from condlab.tables.export import csv_text
 from tests.support.api import refused
 from tests.support.class_lists import CANVAS, NAMESAKES, TUTORIALS
 from tests.support.classroom import ok
@@ -89,6 +90,14 @@ def test_tutorial_groups_share_no_mark_unless_the_teacher_picks_their_column(tea
     ok(student.guess(teacher.truth(student), confidence=1), 201)
     assert [each["percent"] for each in teacher.get("/players")["players"]] == [100, None, None, None, None]
     assert "Line 2: Kim No0 has started" in refused(upload(teacher, TUTORIALS, teams="Groups"), 409)["detail"]
+
+
+def test_text_is_stored_as_it_is_written(teach):
+    teacher, written = teach(), ["007", "null", '{"a": [1]}', "a\\u0000\\", "Zoë 🎲", "1e3"]
+    for suffix in ("", "."):
+        rows = [[text + suffix, text, f"[{text}{suffix}]"] for text in written]
+        players = ok(upload(teacher, csv_text(["name", "username", "team"], rows)))["players"]
+        assert [[each["name"], each["student_id"], each["team"]] for each in players] == rows
 
 
 def test_a_name_that_a_file_frees_can_be_taken_further_down(teach):

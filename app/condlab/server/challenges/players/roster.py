@@ -3,10 +3,8 @@
 The class waits for that transaction, so the work is done before it, and rows are written many at a time.
 """
 
-from collections.abc import Sequence
-from typing import Any
 
-from sqlalchemy import Connection, Table, bindparam, delete, func, insert, select, update
+from sqlalchemy import Connection, delete, func, select, update
 
 from condlab.protocol.challenges.marks import RosterMode
 from condlab.server.caller import Caller
@@ -16,9 +14,12 @@ from condlab.server.challenges.players.seating import Classroom, Listing, Seatin
 from condlab.server.challenges.store import lookup
 from condlab.server.challenges.store.model import Challenge, Entrant
 from condlab.server.challenges.store.schema import entrants, plays
+from condlab.server.database.bulk import insert_rows, update_rows
 from condlab.server.database.connections import Database
 from condlab.server.users.schema import tokens, users
 from condlab.tables.roster import Roster
+
+_SET = ("name", "name_key", "team_id", "listed_as", "email", "student_id", "platform_ids")
 
 
 def preview(db: Database, caller: Caller, challenge_id: str, entries: Roster, mode: RosterMode) -> Seating:
@@ -51,8 +52,6 @@ def _classroom(connection: Connection, challenge: Challenge) -> Classroom:
 
 
 def _store(connection: Connection, challenge: Challenge, seating: Seating, fresh_codes: list[str]) -> None:
-    """Names are unique at every step: they are freed, and then taken, in the order that `seating` did."""
-
     def code() -> str:
         return fresh_codes.pop() if fresh_codes else codes.new_code(codes.LONG)
 
@@ -60,10 +59,7 @@ def _store(connection: Connection, challenge: Challenge, seating: Seating, fresh
     kept = [(before[each.id], each) for each in seating.students if each.id in before]
     amended = [vars(new) for old, new in kept if new != Listing.of(old)]
     moved = [(old, new) for old, new in kept if old.team_id != new.team_id]
-    # Teams come first, since their members refer to them.
-    added = sorted(
-        (each for each in seating.after.values() if each.id not in before), key=lambda each: not each.is_team
-    )
+    added = [vars(each) | {"code": code()} for each in seating.after.values() if each.id not in before]
 
     if gone := [player.id for player in seating.dropped]:
         removal = {"removed_at": challenge.moment}
@@ -72,34 +68,21 @@ def _store(connection: Connection, challenge: Challenge, seating: Seating, fresh
         )
         connection.execute(update(users).where(users.c.id.in_(gone)), removal)
         connection.execute(delete(tokens).where(tokens.c.user_id.in_(gone)))
-    # A new team may take a name that this frees, so the moves wait until the teams are there.
-    _update(
-        connection, entrants, amended, "name", "name_key", "listed_as", "email", "student_id", "platform_ids"
-    )
-    account = {"role": "player", "created_at": challenge.moment}
-    _insert(connection, users, [{"id": e.id, "name": e.name, "team_id": e.team_id} | account for e in added])
-    _insert(connection, entrants, [vars(e) | {"challenge_id": challenge.id, "code": code()} for e in added])
-    _update(connection, entrants, [vars(new) for _, new in moved], "team_id")
+    # One student may take the name that another gives up, and a new team may too.
+    renamed = [{"id": old.id, "name_key": None} for old, new in kept if old.name_key != new.name_key]
+    update_rows(connection, entrants, renamed, "name_key")
+    insert_rows(connection, users, added, "id", "name", "team_id", role="player", created_at=challenge.moment)
+    insert_rows(connection, entrants, added, "id", "is_team", "code", *_SET, challenge_id=challenge.id)
+    update_rows(connection, entrants, amended, *_SET)
     accounts = [vars(new) for old, new in kept if (old.name, old.team_id) != (new.name, new.team_id)]
-    _update(connection, users, accounts, "name", "team_id")
+    update_rows(connection, users, accounts, "name", "team_id")
 
     # Whoever leaves a team knows its code.
     left = {player.team_id for player in [*seating.dropped, *(old for old, _ in moved)]} - {None}
-    _update(connection, entrants, [{"id": team, "code": code()} for team in left], "code")
+    update_rows(connection, entrants, [{"id": team, "code": code()} for team in left], "code")
     if teams := {each.team_id for old, new in moved if old.joined_at for each in (old, new) if each.team_id}:
         member = entrants.alias()
         members = member.c.team_id == entrants.c.id, member.c.removed_at.is_(None)
         first = select(func.min(member.c.joined_at)).where(*members).scalar_subquery()
         connection.execute(update(entrants).where(entrants.c.id.in_(teams)).values(joined_at=first))
     session_limits.note_longest_extra(connection, challenge)
-
-
-def _insert(connection: Connection, table: Table, rows: Sequence[dict[str, Any]]) -> None:
-    if rows:
-        connection.execute(insert(table), rows)
-
-
-def _update(connection: Connection, table: Table, rows: Sequence[dict[str, Any]], *columns: str) -> None:
-    if rows:
-        values = [{"row": row["id"], **{column: row[column] for column in columns}} for row in rows]
-        connection.execute(update(table).where(table.c.id == bindparam("row")), values)

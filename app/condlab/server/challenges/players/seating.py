@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from itertools import count
+from operator import attrgetter
 from typing import NamedTuple, Self
 
 from condlab import limits
@@ -39,10 +40,10 @@ class Listing:
 
     @classmethod
     def of(cls, entrant: Entrant) -> Self:
-        return cls(*(getattr(entrant, column) for column in _COLUMNS))
+        return cls(*_COLUMNS_OF(entrant))
 
 
-_COLUMNS = [each.name for each in fields(Listing)]
+_COLUMNS_OF = attrgetter(*(each.name for each in fields(Listing)))
 
 
 class Seating:
