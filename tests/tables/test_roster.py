@@ -159,7 +159,7 @@ def test_an_id_loses_the_apostrophe_that_an_export_gave_it():
 
 
 def test_a_german_moodle_export_gives_teams_if_asked():
-    assert read_roster(MOODLE.encode()).team_columns.choices == ("Gruppen",)
+    assert read_roster(MOODLE.replace("\n", ",\n").encode()).team_columns.choices == ("Gruppen",)
     assert [(each.name, each.id, each.team) for each in read_roster(MOODLE.encode(), teams="Gruppen")] == [
         ("Ida Marsh", "7001", "Grün"),
         ("Teo Novak", None, "Grün"),

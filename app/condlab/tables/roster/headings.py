@@ -159,7 +159,7 @@ def team_columns(names: Sequence[str], parts: dict[str, int], options: RosterOpt
         return names[k] if is_plain and names.count(names[k]) == 1 else str(k + 1)
 
     personal = {k for part, k in parts.items() if part not in ("team", "section")}
-    others = [k for k in range(len(names)) if k not in personal]
+    others = [k for k in range(len(names)) if k not in personal and (names[k] or not any(names))]
     groups = [k for k in others if key_of(names[k]) in _KEYS["group"]]
     used, chosen = parts.get("team"), options.teams is not None
     offered = {*others[:_MOST_CHOICES], *groups[:1], used}
