@@ -1,5 +1,6 @@
 """The OpenAPI document, and a page for it that needs no internet."""
 
+import asyncio
 from importlib.resources import files
 from typing import Any
 
@@ -8,6 +9,8 @@ from fastapi.responses import HTMLResponse
 from fastapi.staticfiles import StaticFiles
 from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
+from starlette.concurrency import run_in_threadpool
+from starlette.routing import Route
 
 from condlab.protocol.base import Problem
 from condlab.protocol.queries import BODIES
@@ -48,6 +51,18 @@ def add_documentation(app: FastAPI) -> None:
         if app.openapi_schema is None:
             app.openapi_schema = _complete(generate())
         return app.openapi_schema
+
+    # FastAPI's own route would build the document on the event loop, which takes most of a second.
+    [own] = (each for each in app.routes if isinstance(each, Route) and each.path == app.openapi_url)
+    app.routes.remove(own)
+    building = asyncio.Lock()
+
+    @app.get(own.path, include_in_schema=False)
+    async def document(request: Request) -> Response:
+        async with building:
+            await run_in_threadpool(openapi)
+        reply: Response = await own.endpoint(request)
+        return reply
 
     @app.get("/docs", include_in_schema=False)
     async def page(request: Request) -> Response:
