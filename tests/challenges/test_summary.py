@@ -7,7 +7,8 @@ from tests.support.classroom import LINEUP, SKETCH, VERDICT, ok
 
 
 def answer(teacher, student, right, confidence, queries, **more):
-    ok(student.ask(n=queries))
+    """Whoever makes 50 queries makes them on a pair, and the others only sample."""
+    ok(student.ask(route="pcond", pair=[1, 2], n=50) if queries == 50 else student.ask(n=queries))
     verdict = teacher.truth(student) if right else teacher.wrong_verdict(student)
     ok(student.guess(verdict, confidence=confidence, **more), 201)
 
@@ -35,8 +36,13 @@ def test_the_summary_has_the_share_right_calibration_and_scores(teach):
     points = [tuple(point.values()) for point in verdict["points"]]
     assert points == [(5, -225, False), (10, 34, True), (50, 90, True)]
     assert (sketch["guesses"], sketch["share_right"], sketch["calibration"]) == (1, None, [])
-    assert (lineup["access"], summary["samples"]["mean_score"]) == ("samples", 100)
-    assert [summary["conditioning"][name] for name in ("guesses", "right")] == [4, 2]
+    assert (lineup["access"], verdict["access"]) == ("samples", "conditioning")
+    assert {used: each["guesses"] for used, each in verdict["by_use"].items()} == {
+        "samples": 2,
+        "conditioning": 1,
+    }
+    assert [summary["samples"][name] for name in ("guesses", "right")] == [4, 2]
+    assert summary["conditioning"]["mean_score"] == 90
     refused(ada.send("GET", "/summary"), 403)
 
     teacher.do("close")
@@ -64,7 +70,7 @@ def test_the_public_summary_waits_for_the_round_and_respects_the_freeze(teach):
     teacher.do("freeze")
     teacher.do("close")
     frozen = teacher.get("/summary", public=True)
-    assert (frozen["podium"], frozen["conditioning"]["points"]) == (None, [])
+    assert (frozen["podium"], frozen["samples"]["points"]) == (None, [])
     assert figures(True, "share_right", "mean_score", "points") == [1, None, []]
     assert figures(False, "mean_score") == [99]
     teacher.do("close", everyone=True)

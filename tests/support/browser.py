@@ -11,6 +11,9 @@ from tests.support.servers import ADMIN_TOKEN
 
 DESKTOP = {"viewport": {"width": 1280, "height": 800}}
 PHONE = {"viewport": {"width": 375, "height": 720}, "is_mobile": True, "has_touch": True}
+LAPTOP = {"viewport": {"width": 1366, "height": 768}}
+PROJECTOR = {"viewport": {"width": 1280, "height": 720}}
+LARGE_PHONE = {**PHONE, "viewport": {"width": 390, "height": 844}}
 SMALL_PHONE = {**PHONE, "viewport": {"width": 320, "height": 640}}
 # Far longer than anything takes: only a failure waits it out.
 PATIENCE_MS = 60_000

@@ -5,7 +5,9 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-CLASS = ("Ada", "Alan", "Emmy", "Blaise", "Sofia", "Andrey", "Florence", "Thomas")
+from tests.support.lesson import CLASS as WHOLE_CLASS
+
+CLASS = WHOLE_CLASS[:8]
 ROUNDS = [
     {"kind": "verdict", "size": 10**12, "oracles": ["pcond"], "budget": 60, "family": "paired"},
     {"kind": "lineup", "size": 10**9, "oracles": ["icond"], "budget": 80, "zoom": 10**6, "bins": 10},
@@ -40,6 +42,7 @@ def set_scene(lab):
             _play(game.round(number), draws=20 + 5 * k)
     over.close()
     paced = f"/challenges/{_lesson(lab, 'Week 4: a paced lesson').id}"
+    podium = f"/challenges/{_lesson(lab, 'Week 1: pairs').close().id}/projector"
     me, earlier = (game.state().player for game in games)
     run, play = f"/challenges/{live.id}", f"/play/{live.id}"
     return Scene(
@@ -53,7 +56,8 @@ def set_scene(lab):
             "paced": paced,
             "paced-projector": f"{paced}/projector",
             "result": f"{paced}/projector?round=2",
-            "podium": f"/challenges/{_lesson(lab, 'Week 1: pairs').close().id}/projector",
+            "podium": podium,
+            "idea": f"{podium}?idea=true",
             "player": f"{run}/players/{me.id}",
             "player-reveal": f"{run}/players/{me.id}/reveal",
             "player-zoom": f"{run}/players/{me.id}/reveal/4?lo=2&hi=9",

@@ -8,30 +8,56 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import numpy as np
 from PIL import Image
 
 from tests.support.browser import DESKTOP, PHONE, Person, chromium
+from tests.support.lesson import CLASS, play_round
 from tests.support.scene import set_scene, tour
 from tests.support.servers import ADMIN_TOKEN, Server
 
 IMAGES = Path(__file__).parents[2] / "docs" / "images"
-IN_THE_GUIDE = ("projector", "result", "lineup", "reveal")
 DEVICES = {"desktop": DESKTOP, "phone": PHONE, "dark": {**DESKTOP, "color_scheme": "dark"}}
 
 
-def for_the_guide(browser, url, scene):
-    person = Person(browser, url)
-    for name in tour(scene, person, ADMIN_TOKEN):
-        if name in IN_THE_GUIDE:
-            if name == "lineup":
-                person.page.get_by_text("Read the whole question").click()  # folds it, to show the chart
-            if name == "reveal":
-                person.page.locator(".reveal").nth(3).evaluate("(sketch) => sketch.scrollIntoView()")
-            picture = Image.open(io.BytesIO(person.page.screenshot())).convert("RGB")
-            smaller = picture.resize((880, 550), Image.Resampling.LANCZOS)
-            smaller.quantize(128, Image.Quantize.FASTOCTREE).save(
-                IMAGES / f"teaching-{name}.png", optimize=True
-            )
+def keep(person, name):
+    picture = Image.open(io.BytesIO(person.page.screenshot())).convert("RGB")
+    smaller = picture.resize((880, 550), Image.Resampling.LANCZOS)
+    smaller.quantize(128, Image.Quantize.FASTOCTREE).save(IMAGES / f"teaching-{name}.png", optimize=True)
+
+
+def for_the_guide(browser, url, lab):
+    """The guide's own lesson, played by a class of 24."""
+    lesson = lab.create_challenge("Week 3: conditioning", "discover-conditioning", paced=True)
+    games, rng = [lab.join(lesson.join_code, name) for name in CLASS[1:]], np.random.default_rng(1)
+    ada = Person(browser, url).join(lesson.join_url, nickname=CLASS[0])
+    ada.page.goto("about:blank")
+    teacher = Person(browser, url).sign_in()
+
+    def project(name, query=""):
+        teacher.page.goto(f"/challenges/{lesson.id}/projector{query}")
+        keep(teacher, name)
+
+    project("projector")
+    for number in range(1, 6):
+        lesson.open_round(number, seconds=300)
+        play_round(games, number, rng)
+        if number == 1:
+            ada.page.goto(f"/play/{lesson.id}/rounds/1")
+            ada.draw(40)
+            ada.draw(10)
+            keep(ada, "round")
+            ada.page.locator('[value="far"]').check()
+            ada.confirm("Send my guess")
+            ada.page.locator(".reveal").wait_for()
+            ada.page.reload()
+            ada.page.locator(".reveal").wait_for()
+            keep(ada, "reveal")
+            ada.context.close()
+        lesson.end_round(number)
+    project("result", "?round=3")
+    lesson.close()
+    project("idea", "?idea=true")
 
 
 def of_everything(browser, url, scene, folder):
@@ -45,11 +71,10 @@ def of_everything(browser, url, scene, folder):
 
 def main(folder=None):
     with TemporaryDirectory() as data, Server(data) as server, server.client() as lab, chromium() as browser:
-        scene = set_scene(lab)
         if folder:
-            of_everything(browser, server.url, scene, Path(folder))
+            of_everything(browser, server.url, set_scene(lab), Path(folder))
         else:
-            for_the_guide(browser, server.url, scene)
+            for_the_guide(browser, server.url, lab)
 
 
 if __name__ == "__main__":

@@ -45,7 +45,9 @@ def test_two_teachers_run_a_paced_lesson(person, token, lab, server):
     expect(assistant.page.get_by_text("A tale of two points.")).to_be_visible()
     ada = person(PHONE).join(challenge.join_url, nickname="<b>Ada</b>")
     bo = lab.join(challenge.join_code, "Bo")
-    expect(ada.page.locator("#pace")).to_contain_text("Wait for the teacher to open the first round")
+    expect(ada.page.locator("#pace")).to_contain_text("You are in, <b>Ada</b>. Wait for the teacher")
+    expect(ada.page.locator("div.locked")).to_contain_text(["Not open yet"] * 2)
+    expect(ada.page.locator("#rounds a")).to_have_count(1)
     expect(ada.page.locator('a[href*="/rounds/"]')).to_have_count(0)
 
     def truth(player, number):
@@ -71,6 +73,7 @@ def test_two_teachers_run_a_paced_lesson(person, token, lab, server):
     expect(ada.page.locator("h1")).to_have_text("By pairs")
     assistant.press("Freeze the leaderboard")
     expect(assistant.page.locator(".state.frozen")).to_be_visible()
+    bo.round(2).pcond(1, 2)
     bo.round(2).guess("far", confidence=0.5)
     lecturer.confirm("End round 2")
     expect(screen.locator("h2")).to_contain_text(["Confidence", "Samples", "Conditioning"])

@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import PHONE, SMALL_PHONE
+from tests.support.browser import LAPTOP, LARGE_PHONE, PHONE, SMALL_PHONE
 from tests.support.servers import unique
 
 
@@ -32,6 +32,55 @@ def test_draw_is_on_a_small_phones_first_screen_with_no_query_filled_in(person, 
         assert [each.input_value() for each in fields] == [""] * 5
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("device", [LAPTOP, LARGE_PHONE], ids=["laptop", "phone"])
+def test_the_rule_and_the_chart_are_on_the_first_screen_and_a_draw_is_seen_to_land(person, lab, device):
+    challenge, ada = start(person, lab, device)
+    for number, tool in ((1, None), (3, "Pair"), (4, "Pair")):
+        ada.page.goto(f"/play/{challenge.id}/rounds/{number}")
+        ada.explorer()
+        if tool:
+            ada.press(tool, "radio")
+            ada.press("Random pair")
+        for part in ("p.rule", ".chart"):
+            expect(ada.page.locator(part)).to_be_in_viewport(ratio=1)
+        assert ada.page.locator(".answer").bounding_box()["y"] < 900
+        ada.draw(10)
+        expect(ada.page.locator(".chart .landed").first).to_be_in_viewport(ratio=1)
+        expect(ada.page.locator(".legend")).to_contain_text("Just drawn")
+    assert ada.page.evaluate("document.querySelector('.answer').offsetTop") < 1100
+    ada.press("Random pair")
+    ada.draw(1)
+    first, second = (set(entry.query["pair"]) for entry in challenge.log(challenge.players()[0].id, 4))
+    assert len(first | second) == 4
+    assert max(first | second) > 2**32
+    if device is LARGE_PHONE:
+        ada.press("Guess ↓", "link")
+    expect(ada.page.get_by_role("button", name="Send my guess")).to_be_in_viewport(ratio=1)
+
+
+def test_an_interval_with_nothing_to_draw_is_shown_to_be_empty(person, lab):
+    search = {"kind": "search", "size": 2**40, "oracles": ["icond"], "budget": 9}
+    _, ada = start(person, lab, rounds=[search])
+    ada.press("Interval", "radio")
+    ada.fill(**{"from": "2^40-9", "to": "2^40"})
+    ada.draw(1)
+    expect(ada.page.locator(".chart")).to_contain_text("Nothing here ever comes up")
+    ada.press("All")
+    expect(ada.page.locator(".chart")).to_contain_text("Nothing in the grey part")
+    expect(ada.page.locator(".legend")).to_have_text("Shown to be empty")
+
+
+def test_practice_offers_pairs_if_the_first_round_does(person, lab):
+    challenge = lab.create_challenge("Pairs", rounds=[{"kind": "verdict", "size": 8, "budget": 9}])
+    ada = person().join(challenge.join_url, nickname="Ada")
+    ada.follow("Practice")
+    ada.press("Pair", "radio")
+    ada.fill(x=1, y=2)
+    ada.draw(10)
+    expect(ada.page.locator(".tally")).to_contain_text("10 draws from this pair")
+
+
 def test_practice_and_fair_draws_ask_the_server_nothing(person, lab):
     challenge = lab.create_challenge("Later", "first-lecture", opens_at="2099-01-01T00:00:00Z")
     ada = person(PHONE).join(challenge.join_url, nickname="Ada")
@@ -42,10 +91,9 @@ def test_practice_and_fair_draws_ask_the_server_nothing(person, lab):
     ada.page.get_by_label("Compare with a fair").check()
     fair = ada.page.locator(".chart .bar.fair + text").all_text_contents()
     assert sum(counts(ada)) == sum(map(int, fair)) == 50
-    ada.press("Pair", "radio")
-    ada.fill(x=1, y=2)
+    assert "Pair" not in ada.page.locator("main").inner_text()
     ada.draw(10)
-    expect(ada.page.locator(".coach")).to_contain_text("4 of 4", use_inner_text=True)
+    expect(ada.page.locator(".coach")).to_contain_text("3 of 3", use_inner_text=True)
     answer = ada.page.locator("#result").get_attribute("data-answer")
     ada.page.locator(f'[value="{answer}"]').check()
     ada.press("Send my guess")

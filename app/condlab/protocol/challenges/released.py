@@ -14,10 +14,7 @@ _Plan = TypeVar("_Plan", bound=BaseModel)
 
 # For each later kind, the released one that takes the same form of answer.
 _NEAREST_KINDS = {"search": "lineup"}
-_LATER_FIELDS = (
-    "distributions",
-    "show_names",
-)
+_LATER_FIELDS = ("distributions", "show_names", "say_during", "ask_after")
 
 
 class OfKind(View):

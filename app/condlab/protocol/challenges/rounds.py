@@ -95,6 +95,15 @@ class RoundPlan(Body):
         description="Show students the names of `distributions`, and their labels if all have the same.",
     )
 
+    say_during: Paragraph | None = Field(
+        None,
+        exclude_if=lambda text: text is None,
+        description="For the teacher: what to say while it is open.",
+    )
+    ask_after: Paragraph | None = Field(
+        None, exclude_if=lambda text: text is None, description="For the teacher: what to discuss afterwards."
+    )
+
     @field_validator("oracles")
     @classmethod
     def _on_points(cls, oracles: list[Kind]) -> list[Kind]:
@@ -210,6 +219,7 @@ class Prompt(OfKind):
     title: str
     story: str | None
     question: str = Field("", description="The question alone, in a sentence or two.")
+    rule: str = Field("", description="The one fact about the secret that a player most needs, if any.")
     examples: list[Example] = Field([], description="For `verdict`, the two possibilities.")
     text: str = Field(description="The question and all that is known of the secret, a paragraph to a line.")
     scoring: str = Field(description="How the round is scored, in plain words.")

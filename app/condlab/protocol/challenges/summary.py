@@ -52,15 +52,18 @@ class RoundSummary(RoundView, Result):
     started: int
     answered: int = Field(description="How many have guessed, finally or not.")
     finished: bool = Field(description="Whether it was ended, time is up, or everyone's guess is final.")
+    by_use: dict[Access, Result] = Field(
+        {}, description="The result of those who made a conditional query, and of those who made none."
+    )
 
 
 class Summary(View):
-    """The class's result in each round, and over the rounds with and without conditional samples."""
+    """The class's result in each round, and over the guesses made with and without conditional samples."""
 
     seats: int = Field(description="The teams, and the players outside teams, who have joined.")
     rounds: list[RoundSummary]
-    samples: Result = Field(description="Over the rounds that offer SAMP alone.")
-    conditioning: Result = Field(description="Over the other rounds.")
+    samples: Result = Field(description="Over the guesses made without a conditional query.")
+    conditioning: Result = Field(description="Over the guesses made after at least one.")
     podium: list[Standing] | None = Field(
         description="The best three who made a guess. Null until everyone's time is over."
     )

@@ -18,17 +18,20 @@ _FIRST_LECTURE = [
         "A stranger hands you a die. Roll it as often as you dare: every roll costs a little.",
         *("verdict", 6, "samp", 80),
         epsilon=0.25,
+        ask_after="How many rolls did it take to feel sure? How uneven does a fair die look?",
     ),
     _round(
         "The usual suspects",
         "One of four twelve-sided dice made these rolls. Pick it out of the lineup.",
         *("lineup", 12, "samp", 40),
         epsilon=0.25,
+        ask_after="Which faces told the suspects apart? Did the others matter?",
     ),
     _round(
         "Portrait",
         "No suspects this time. See how many more rolls it takes to learn a die than to recognise one.",
         *("sketch", 8, "samp", 200),
+        ask_after="Why does learning a die take more rolls than recognising one?",
     ),
     _round(
         "A million faces",
@@ -37,6 +40,7 @@ _FIRST_LECTURE = [
         *("verdict", 10**6, "pcond", 60),
         family="paired",
         epsilon=0.25,
+        ask_after="Which pair did you ask about? Would a billion faces have been any harder?",
     ),
 ]
 
@@ -46,12 +50,14 @@ _POWER_OF_CONDITIONING = [
         "Forty points and plain samples. Note how many it takes.",
         *("verdict", 40, "samp", 150),
         family="paired",
+        ask_after="How many samples did it take? How many would a trillion points need?",
     ),
     _round(
         "A trillion points",
         "The same question would now take millions of samples. You get 50 queries, on pairs of your choice.",
         *("verdict", 10**12, "pcond", 50),
         family="paired",
+        ask_after="Where did the size of the domain enter your method, if at all?",
     ),
     _round(
         "Needle in a haystack",
@@ -60,12 +66,14 @@ _POWER_OF_CONDITIONING = [
         zoom=10**6,
         bins=10,
         epsilon=0.25,
+        ask_after="How many plain samples would one draw from the window have cost?",
     ),
     _round(
         "Measure it",
         "Pairs can do more than say yes or no. This time the layout is secret.",
         *("distance", 2**40, "pcond", 1000),
         family="blocks",
+        ask_after="What did a balanced pair tell you, and what did a lopsided one?",
     ),
     _round(
         "Under the microscope",
@@ -73,6 +81,7 @@ _POWER_OF_CONDITIONING = [
         *("sketch", 10**12, "cond", 250),
         zoom=10**9,
         bins=10,
+        ask_after="What do draws from the window say about the weight of the window itself?",
     ),
 ]
 
@@ -83,6 +92,7 @@ _LOWER_BOUNDS = [
         *("verdict", 16, "samp", 40),
         family="paired",
         epsilon=0.4,
+        ask_after="Which of your draws carried any evidence?",
     ),
     _round(
         "The square root",
@@ -90,6 +100,7 @@ _LOWER_BOUNDS = [
         *("verdict", 256, "samp", 160),
         family="paired",
         epsilon=0.4,
+        ask_after="Did it feel as hard as the round before? How many repeats did you see in each?",
     ),
     _round(
         "A faint bias",
@@ -97,6 +108,7 @@ _LOWER_BOUNDS = [
         *("verdict", 2**40, "pcond", 1500),
         family="paired",
         epsilon=0.05,
+        ask_after="How many tosses tell a 55 to 45 coin from a fair one? Could any oracle do better?",
     ),
     _round(
         "The hidden scale",
@@ -105,6 +117,7 @@ _LOWER_BOUNDS = [
         *("verdict", 2**15, "icond", 900),
         family="blocks",
         epsilon=0.4,
+        ask_after="What did an interval that was too short show, and one that was too long?",
     ),
     _round(
         "Pairs need no scale",
@@ -112,6 +125,7 @@ _LOWER_BOUNDS = [
         *("verdict", 2**45, "pcond", 90),
         family="blocks",
         epsilon=0.4,
+        ask_after="Why does a random pair work at every scale, when an interval does not?",
     ),
 ]
 
@@ -120,6 +134,8 @@ _DISCOVER_CONDITIONING = [
         "Six faces",
         "A stranger hands you a die. Roll it, and decide whether it is fair.",
         *("verdict", 6, "samp", 120),
+        say_during="Tick Compare. How uneven does a fair die look?",
+        ask_after="Were those who said 90% right nine times in ten?",
     ),
     _round(
         "Ten thousand faces",
@@ -127,6 +143,9 @@ _DISCOVER_CONDITIONING = [
         "neither wins nor loses.",
         *("verdict", 10**4, "samp", 120),
         family="paired",
+        say_during="Give no help. About half will be right.",
+        ask_after="A face seen once says nothing. Evidence starts when rolls land in the same pair of "
+        "faces, after about √N rolls. What would you like to ask the die?",
     ),
     _round(
         "A new kind of roll",
@@ -134,6 +153,9 @@ _DISCOVER_CONDITIONING = [
         "that land on one of them. Which two is up to you.",
         *("verdict", 10**4, "pcond", 120),
         family="paired",
+        say_during="After two minutes, point out the Pair button. Let them work out which pair.",
+        ask_after="Compare with round 2. A pair turns the die into a coin: 80 to 20, or 50 to 50. Who "
+        "tried 1 and 2? What can go wrong with 2 and 3?",
     ),
     _round(
         "A trillion faces",
@@ -141,12 +163,18 @@ _DISCOVER_CONDITIONING = [
         *("verdict", 10**12, "pcond", 120),
         family="blocks",
         epsilon=0.4,
+        say_during="Point out Random pair. One balanced pair does not settle it. Why not?",
+        ask_after="On a loaded die, half of all pairs set a heavy face against a light one, whatever N is.",
     ),
     _round(
         "The last ticket",
         "Raffle tickets were sold in order, from number 1, and all went into a hat. How many were sold? You "
         "may draw from the whole hat, or only from the tickets between two numbers.",
         *("search", 1024, "icond", 25),
+        say_during="What does “nothing to draw” tell you? If they are stuck: press Upper half, and Shift "
+        "left after a miss.",
+        ask_after="Ten halvings are enough for 1,024. How many for a million? Can the number drawn save "
+        "some?",
     ),
 ]
 

@@ -12,3 +12,11 @@ def example_prompt(challenge: Challenge, number: int) -> Prompt:
     plan = challenge.plan(number)
     kind = kind_of(plan)
     return kind.prompt(plan, kind.new_secret(plan, np.random.default_rng(number)))
+
+
+def shared_prompt(challenge: Challenge, number: int) -> Prompt:
+    """The prompt of round `number` with a `question` that holds for every player, to put before the room."""
+    plan, prompt = challenge.plan(number), example_prompt(challenge, number)
+    if plan.window < plan.size:
+        prompt.question = f"{kind_of(plan).label} Your own page says where to look."
+    return prompt

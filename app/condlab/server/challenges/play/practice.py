@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from condlab.oracles.kinds import permits
 from condlab.protocol.challenges.play import RoundState
 from condlab.protocol.challenges.rounds import Example, RoundPlan
 from condlab.server.challenges.game.kinds import kind_of
@@ -9,19 +10,23 @@ from condlab.server.challenges.game.kinds import kind_of
 _PLAN = RoundPlan(
     kind="verdict",
     size=4,
-    oracles=["pcond"],
+    oracles=["samp"],
     budget=100,
     title="Practice",
     story="A four-sided die, to try the controls on. Nothing that you do here is kept or counted.",
 )
 
 
-def deal() -> tuple[RoundState, Example]:
-    """A new practice round, and a picture of its truth that is labelled with the right answer."""
+def deal(first: RoundPlan) -> tuple[RoundState, Example]:
+    """A new practice round, and a picture of its truth that is labelled with the right answer.
+
+    It offers pairs only if the challenge's `first` round does, since a lesson may keep them as a surprise.
+    """
     kind = kind_of(_PLAN)
     secret, instance = kind.generate(_PLAN, np.random.default_rng())
     state = RoundState(
-        **_PLAN.model_dump(include={"kind", "title", "size", "oracles", "budget", "attempts"}),
+        **_PLAN.model_dump(include={"kind", "title", "size", "budget", "attempts"}),
+        oracles=["samp", "pcond"] if permits(first.oracles, "pcond") else ["samp"],
         number=0,
         hint_costs=[],
         prompt=kind.prompt(_PLAN, secret),

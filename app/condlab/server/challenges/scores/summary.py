@@ -9,16 +9,25 @@ from collections import defaultdict
 from statistics import fmean
 from typing import NamedTuple
 
-from sqlalchemy import Connection
+from sqlalchemy import Connection, exists, select
 
 from condlab.protocol.challenges.play import Standing
-from condlab.protocol.challenges.summary import ConfidenceBand, Result, RoundSummary, ScorePoint, Summary
+from condlab.protocol.challenges.summary import (
+    Access,
+    ConfidenceBand,
+    Result,
+    RoundSummary,
+    ScorePoint,
+    Summary,
+)
 from condlab.server.challenges.game import scoring
 from condlab.server.challenges.scores.answers import Answer, answers_of
 from condlab.server.challenges.scores.leaderboard import ON_THE_BOARD, row_fields
 from condlab.server.challenges.scores.totals import SeatScore, scores_of
 from condlab.server.challenges.store import lookup
 from condlab.server.challenges.store.model import Challenge
+from condlab.server.challenges.store.schema import plays
+from condlab.server.sessions.schema import log_entries
 
 _PODIUM_PLACES = 3
 _BAND_EDGES = (0.0, 0.4, 0.6, 0.7, 0.8, 0.9, 1.0)
@@ -29,6 +38,7 @@ class _FinalGuess(NamedTuple):
     score: float
     confidence: float | None
     right: bool | None
+    used: Access
 
 
 def summary(
@@ -46,14 +56,15 @@ def summary(
     totals = scores_of(connection, challenge, lookup.everyone(connection, challenge, *ON_THE_BOARD))
     answers = answers_of(connection, challenge) if results else {}
     with_scores = not (public and challenge.frozen)
-    by_access: dict[str, list[_FinalGuess]] = defaultdict(list)
+    conditioned = _conditioned(connection, challenge) if results else set()
+    every: list[_FinalGuess] = []
     rounds = []
     for number in challenge.numbers:
         scored = [total.rounds[number - 1] for total in totals]
         finished = _is_finished(challenge, number, [each.settled for each in scored])
-        final = _final_guesses(number, totals, answers) if finished or not public else []
+        final = _final_guesses(number, totals, answers, conditioned) if finished or not public else []
         access = "samples" if challenge.plan(number).oracles == ["samp"] else "conditioning"
-        by_access[access] += final
+        every += final
         fields = {
             **challenge.round_fields(number),
             **dict(_result(final, with_scores)),
@@ -61,13 +72,15 @@ def summary(
             "started": sum(each.started for each in scored),
             "answered": sum(each.attempts > 0 for each in scored),
             "finished": finished,
+            "by_use": _by_use(final, with_scores),
         }
         rounds.append(RoundSummary(**fields))
+    overall = _by_use(every, with_scores)
     return Summary(
         seats=len(totals),
         rounds=rounds,
-        samples=_result(by_access["samples"], with_scores),
-        conditioning=_result(by_access["conditioning"], with_scores),
+        samples=overall.get("samples", Result()),
+        conditioning=overall.get("conditioning", Result()),
         podium=_podium(totals) if challenge.has_come(challenge.ends_at) else None,
     )
 
@@ -79,15 +92,35 @@ def _is_finished(challenge: Challenge, number: int, settled: list[bool]) -> bool
     return challenge.state() == "closed" or (bool(settled) and all(settled))
 
 
+def _conditioned(connection: Connection, challenge: Challenge) -> set[tuple[str, int]]:
+    """The seats and rounds in which a conditional query was made before the guess became final."""
+    log, offered = log_entries.c, [k for k in challenge.numbers if challenge.plan(k).oracles != ["samp"]]
+    counted = plays.c.final_queries.is_(None) | (log.spent <= plays.c.final_queries)
+    made = exists().where(log.session_id == plays.c.session_id, log.route != "samp", counted)
+    query = select(plays.c.seat_id, plays.c.round).filter_by(challenge_id=challenge.id)
+    return {(seat, k) for seat, k in connection.execute(query.where(plays.c.round.in_(offered), made))}
+
+
 def _final_guesses(
-    number: int, totals: list[SeatScore], answers: dict[tuple[str, int], Answer]
+    number: int,
+    totals: list[SeatScore],
+    answers: dict[tuple[str, int], Answer],
+    conditioned: set[tuple[str, int]],
 ) -> list[_FinalGuess]:
     final = []
     for total in totals:
         scored, answer = total.rounds[number - 1], answers.get((total.seat.id, number))
         if answer and scored.attempts and scored.settled:
-            final.append(_FinalGuess(scored.queries, scored.score, answer.confidence, answer.right))
+            used: Access = "conditioning" if (total.seat.id, number) in conditioned else "samples"
+            final.append(_FinalGuess(scored.queries, scored.score, answer.confidence, answer.right, used))
     return final
+
+
+def _by_use(final: list[_FinalGuess], with_scores: bool) -> dict[Access, Result]:
+    groups: dict[Access, list[_FinalGuess]] = defaultdict(list)
+    for guess in final:
+        groups[guess.used].append(guess)
+    return {used: _result(group, with_scores) for used, group in groups.items()}
 
 
 def _result(final: list[_FinalGuess], with_scores: bool) -> Result:

@@ -62,8 +62,9 @@ def practice_page(
 ) -> Response:
     """A round with no stakes, which is open even while the challenge is not."""
     with services.db.read() as connection:
-        me = progress.state(connection, lookup.played(connection, caller, challenge_id), base_url)
-    dealt, truth = practice.deal()
+        participant = lookup.played(connection, caller, challenge_id)
+        me = progress.state(connection, participant, base_url)
+    dealt, truth = practice.deal(participant.challenge.plan(1))
     stakes = _stakes(dealt.prompt.chance if dealt.prompt else None)
     return render(request, "play/practice.html", me=me, practice=dealt, truth=truth, stakes=stakes)
 

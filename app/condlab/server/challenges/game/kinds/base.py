@@ -104,6 +104,10 @@ class RoundKind(ABC):
         """The question in a sentence or two, for a phone's first screen."""
         return self.question(plan, secret)
 
+    def rule(self, plan: RoundPlan) -> str:
+        """The one fact about the secret without which the round cannot be played well, if there is one."""
+        return ""
+
     def examples(self, plan: RoundPlan, secret: Secret) -> list[Example]:
         """Pictures of what the distribution might be."""
         return []
@@ -126,6 +130,7 @@ class RoundKind(ABC):
             title=plan.title or self.title,
             story=plan.story,
             question=self.short_question(plan, secret),
+            rule=self.rule(plan),
             text=self.question(plan, secret),
             examples=self.examples(plan, secret),
             scoring=f"{self.scoring_rule(plan)} {price}",

@@ -19,6 +19,7 @@ from condlab.server.challenges.game.kinds.patterns import (
     beliefs,
     example,
     layout,
+    short_layout,
 )
 from condlab.server.challenges.game.scoring import Guess
 
@@ -50,6 +51,9 @@ class Distance(PatternKind):
             f"where all outcomes are equally likely. {DISTANCE_MEANING} It was picked at random from 0 to "
             f"{plan.farthest:.3g}. How far is it? An answer within {plan.tolerance:g} is right."
         )
+
+    def rule(self, plan: RoundPlan) -> str:
+        return f"Here {short_layout(plan, 'more likely than')} Answer to within {plan.tolerance:g}."
 
     def examples(self, plan: RoundPlan, secret: Secret) -> list[Example]:
         return [example(plan, f"At distance {distance:g}", distance) for distance in _EXAMPLE_DISTANCES]

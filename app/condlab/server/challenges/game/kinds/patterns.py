@@ -99,6 +99,17 @@ def layout(plan: RoundPlan) -> str:
     )
 
 
+def short_layout(plan: RoundPlan, contrast: str) -> str:
+    """`layout` as one clause. `contrast` says how a heavy outcome compares, as in "4 times as likely as"."""
+    step = step_of(plan)
+    if step is None:
+        return f"half of the outcomes, in stretches at secret places, are {contrast} the rest."
+    pairs = "the outcomes pair up as 1 and 2, 3 and 4"
+    if step > 1:
+        pairs = f"stretches pair up as 1 to {step:,} and {step + 1:,} to {2 * step:,}"
+    return f"{pairs}, and so on, and one of each pair is {contrast} the other."
+
+
 def example(plan: RoundPlan, label: str, distance: float) -> Example:
     """A picture, called `label`, of the first few stretches at that `distance`. Their order is made up."""
     step, bias = step_of(plan), distance / plan.farthest

@@ -53,6 +53,9 @@ class Search(RoundKind):
             "uses your queries. What is the secret number?"
         )
 
+    def rule(self, plan: RoundPlan) -> str:
+        return "An interval wholly past it has nothing to draw, and asking still uses your queries."
+
     def examples(self, plan: RoundPlan, secret: Secret) -> list[Example]:
         bars = min(plan.size, _EXAMPLE_BARS)
         return [

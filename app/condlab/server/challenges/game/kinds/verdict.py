@@ -19,6 +19,7 @@ from condlab.server.challenges.game.kinds.patterns import (
     beliefs,
     example,
     layout,
+    short_layout,
 )
 from condlab.server.challenges.game.scoring import Guess
 
@@ -81,6 +82,11 @@ class Verdict(VerdictAnswers, PatternKind):
             f"{self.coin_toss(plan)}\nOr it is far from uniform, in this way. {layout(plan)} {contrast}\n"
             f"That puts it at a distance of {plan.epsilon:g} from uniform. {DISTANCE_MEANING} Which is it?"
         )
+
+    def rule(self, plan: RoundPlan) -> str:
+        bias = plan.epsilon / plan.farthest
+        contrast = f"{(1 + bias) / (1 - bias):.3g} times as likely as" if bias < 1 else "never drawn, unlike"
+        return f"If it is far, {short_layout(plan, contrast)}"
 
     def examples(self, plan: RoundPlan, secret: Secret) -> list[Example]:
         return [example(plan, "Uniform", 0), example(plan, "Far, for example", plan.epsilon)]

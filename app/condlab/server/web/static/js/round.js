@@ -19,8 +19,8 @@ startStakes();
 const pad = document.querySelector("[data-sketch]");
 if (pad) new SketchPad(pad, explorers[0]);
 
-// On a phone the whole question stays folded, so that Draw is on the first screen.
-if (matchMedia("(min-width: 46rem)").matches) document.querySelector(".brief details").open = true;
+// On a narrow screen all is in one column, where an open history would push what follows a screen further down.
+if (matchMedia("(max-width: 58rem)").matches) document.querySelector(".explorer .history").open = false;
 
 document.getElementById("revealed")?.addEventListener("redrawn", () => {
   showReveal(document.querySelector(".answer form").getAttribute("aria-busy") === "true");

@@ -2,6 +2,7 @@
 
 import { clamp, shape } from "../dom.js";
 import { written } from "../numbers.js";
+import { without } from "./ranges.js";
 import { half } from "./view.js";
 
 const TOP = 18;
@@ -50,28 +51,38 @@ export class Chart {
     return { x: Math.min((lo - this.view.lo) * scale, this.width - width), width };
   }
 
-  /** `rows` come from rows.js. They stand one above the other, each on a scale of its own. */
-  draw(bars, rows, selection, name) {
+  /** `rows` come from rows.js. They stand one above the other, each on a scale of its own. `empty` are shaded. */
+  draw(bars, rows, selection, empty, name) {
     this.bars = bars;
     this.anchor = null;
     if (this.cursor !== null) this.cursor = Math.min(this.cursor, bars.length - 1);
     const axis = shape("path", { class: "axis", d: `M0 ${this.#floor}H${this.width}` });
-    const parts = [...this.#marks(selection), ...this.#rows(rows), axis, ...this.#labels(name), ...this.#track()];
+    const parts = [...this.#marks(selection, empty), ...this.#rows(rows, empty), axis, ...this.#labels(name), ...this.#track()];
     this.drawing.replaceChildren(...parts);
     this.#drawCursor();
   }
 
-  *#marks(selection) {
+  /** Where those parts of the ranges lie that are on show. */
+  #places(ranges) {
     const { lo, hi } = this.view;
-    for (const [from, to] of selection.filter((range) => range[1] >= lo && range[0] <= hi).slice(0, MOST_MARKS)) {
-      const place = this.#across([Math.max(from, lo), Math.min(to, hi)], 4);
+    const shown = ranges.filter((range) => range[1] >= lo && range[0] <= hi).slice(0, MOST_MARKS);
+    return shown.map(([from, to]) => this.#across([Math.max(from, lo), Math.min(to, hi)], 4));
+  }
+
+  *#marks(selection, empty) {
+    for (const place of this.#places(selection)) {
       yield shape("rect", { class: "selected", ...place, y: 0, height: this.#floor });
       yield shape("rect", { class: "picked", ...place, y: 0, height: 3 });
     }
+    for (const place of this.#places(empty)) yield shape("rect", { class: "nothing", ...place, y: 3, height: this.#floor - 3 });
   }
 
-  *#rows(rows) {
-    if (!rows.length) yield centred(this.width / 2, this.#floor / 2, "No draws here yet");
+  *#rows(rows, empty) {
+    if (!rows.length) {
+      const unknown = empty.reduce(without, [[this.view.lo, this.view.hi]]);
+      const known = unknown.length ? "Nothing in the grey part ever comes up" : "Nothing here ever comes up";
+      yield centred(this.width / 2, this.#floor / 2, this.#places(empty).length ? known : "No draws here yet");
+    }
     const height = this.#floor / rows.length;
     for (const [k, row] of rows.entries()) {
       if (k) yield shape("path", { class: "divider", d: `M0 ${k * height}H${this.width}` });
@@ -80,7 +91,7 @@ export class Chart {
   }
 
   /** Fair draws, if there are any, take the right half of each bar's place. */
-  *#columns({ kind, counts, fair }, floor, room) {
+  *#columns({ kind, counts, landed, fair }, floor, room) {
     const series = fair ? [[counts, kind], [fair, "fair"]] : [[counts, kind]];
     const most = Math.max(...counts, ...(fair ?? []));
     const roomy = this.#across(this.bars[0]).width / series.length > written(most).length * CHARACTER + 2;
@@ -94,6 +105,7 @@ export class Chart {
         const [x, height] = [place.x + gap + side * width, Math.max(1, (heights[k] * room) / most)];
         yield shape("rect", { class: `bar ${name}`, x, y: floor - height, width, height });
         if (roomy) yield centred(x + width / 2, floor - height - 4, written(heights[k]), side ? {} : { class: "count" });
+        if (!side && landed[k]) yield shape("rect", { class: "landed", x, y: floor - height, width, height: (height * landed[k]) / heights[k] });
       }
     }
   }

@@ -8,13 +8,15 @@ import { counted, parseWhole, stretch, written } from "../numbers.js";
 import { Chart } from "./chart.js";
 import { Log } from "./log.js";
 import { Question } from "./question.js";
+import { without } from "./ranges.js";
 import { FairAnswers, rowsOf } from "./rows.js";
 import { weightedDraws } from "./simulate.js";
-import { capital, historyCount, historyRows, tally } from "./summaries.js";
+import { answered, capital, historyCount, historyRows, tally } from "./summaries.js";
 import { View } from "./view.js";
 
 // The list is rebuilt after every query, which must stay quick on a phone.
 const LISTED_WHILE_PLAYING = 200;
+const JUST_DRAWN = 5;
 
 export class Explorer {
   #labels = new Map();
@@ -22,6 +24,8 @@ export class Explorer {
   #fair = null;
   /** The entry last chosen in the history, until the log grows. */
   #chosen = null;
+  /** The entry that was just asked for. Its draws stand out until the chart is next drawn. */
+  #landing = null;
 
   constructor(root) {
     const config = JSON.parse(root.dataset.explorer);
@@ -85,6 +89,11 @@ export class Explorer {
         this.#announce(this.question.chooseInterval(button.dataset.interval, [this.view.lo, this.view.hi]));
       });
     }
+    this.#part("random").addEventListener("click", () => {
+      const outcome = this.question.chooseRandomPair();
+      this.view.show(1, this.view.size);
+      this.#announce(outcome);
+    });
     for (const tool of this.question.tools) {
       tool.addEventListener("change", () => this.#look(() => this.question.use()));
     }
@@ -102,8 +111,10 @@ export class Explorer {
     Object.assign(this, { spent: Math.max(this.spent, answer.spent), budget: answer.spent + answer.remaining });
     this.#chosen = null;
     this.#bringIntoView();
+    this.#landing = this.log.entries.find((entry) => entry.seq === answer.seq);
     this.#drawAll();
-    // On a phone the chart and its tally start below the screen.
+    this.#landing = null;
+    // On a small screen the chart and its tally may end below it.
     this.#part("tally").scrollIntoView({ block: "nearest" });
     this.root.dispatchEvent(new CustomEvent("answered", { detail: oracle }));
   }
@@ -189,7 +200,8 @@ export class Explorer {
       const where = bar[0] === bar[1] ? `${noun} ${this.#name(bar[0])}` : `${noun}s ${stretch(...bar)}`;
       const counts = this.#rows.map(({ kind, counts, fair }) =>
         counted(counts[index], kind === "given" ? "conditional draw" : "draw") + (fair ? ` (fair: ${written(fair[index])})` : ""));
-      text = `${where}: ${counts.join(", ") || "no draws"}`;
+      const empty = !this.log.empty.reduce(without, [bar]).length;
+      text = `${where}: ${empty ? "shown to be empty" : counts.join(", ") || "no draws"}`;
     } else if (this.chart.bars.length < span) {
       text += `, ${written(this.chart.bars[0][1] - lo + 1)} to a bar`;
     }
@@ -210,9 +222,10 @@ export class Explorer {
     const { tool, ranges } = this.question;
     const bars = this.view.bars(this.chart.width);
     const about = this.log.about(ranges);
-    this.#rows = rowsOf(this.log, this.view, bars, tool !== "samp" && about.length ? about : this.#latest(), this.#fair);
-    this.chart.draw(bars, this.#rows, tool === "samp" ? [] : ranges, this.#name);
-    this.#drawLegend();
+    this.#rows = rowsOf(this.log, this.view, bars, tool !== "samp" && about.length ? about : this.#latest(), this.#fair, this.#landing);
+    const { empty } = this.log;
+    this.chart.draw(bars, this.#rows, tool === "samp" ? [] : ranges, empty, this.#name);
+    this.#drawLegend(empty.some(([lo, hi]) => hi >= this.view.lo && lo <= this.view.hi));
     this.#drawTally(tally(tool, ranges, about, this.#fair?.to(about), { noun: this.noun, name: this.#name }));
     this.#describe(this.chart.cursor);
     this.#drawZoom(tool);
@@ -232,11 +245,16 @@ export class Explorer {
     this.#draw();
   }
 
-  #drawLegend() {
+  #drawLegend(anyEmpty) {
     const keys = this.#rows.map(({ kind, caption }) => [kind, caption]);
     if (this.#fair && this.#rows.length) {
       const made = this.#rows.some((row) => row.fair);
       keys.push(["fair", made ? "The same queries on a fair distribution" : "Fair draws cannot be made for these"]);
+    }
+    if (anyEmpty) keys.push(["nothing", "Shown to be empty"]);
+    if (this.#landing?.points.length) {
+      // The tally names the two sides of a pair.
+      keys.push(["landed", this.#landing.oracle === "pcond" ? "Just drawn" : `Just drawn: ${answered(this.#landing, JUST_DRAWN)}`]);
     }
     const key = ([kind, text]) => element("span", { class: "key" }, element("i", { class: kind }), text);
     this.#part("legend").replaceChildren(...keys.map(key));

@@ -85,6 +85,11 @@ export class Log {
     return this.entries.filter((entry) => holds(entry, stretch));
   }
 
+  /** The stretches from which a query found nothing to draw. */
+  get empty() {
+    return merged(this.entries.flatMap(({ ranges, answer }) => (answer.failed && ranges) || []));
+  }
+
   /** The entries that asked about exactly this set. */
   about(ranges) {
     const wanted = signature(ranges);

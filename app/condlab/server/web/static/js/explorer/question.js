@@ -8,6 +8,12 @@ import { halves, parseRanges, toggled, typed } from "./ranges.js";
 // Past this many draws their order is of no use to a person, and a histogram is far smaller.
 const MOST_LISTED = 1000;
 
+/** Math.random has too few bits for the largest domains. */
+function randomPoint(size) {
+  const [high, low] = crypto.getRandomValues(new BigUint64Array(2));
+  return Number(((high << 64n) | low) % BigInt(size)) + 1;
+}
+
 export class Question {
   #second = false;
 
@@ -35,6 +41,12 @@ export class Question {
     const [lo, hi] = this.ranges[0] ?? shown;
     const [parts, shift] = [halves([lo, hi]), Math.min(lo - 1, hi - lo + 1)];
     return this.pick(...{ shown, lower: parts[0], upper: parts.at(-1), left: [lo - shift, hi - shift] }[part]);
+  }
+
+  /** Makes the pair two different points, with every such pair equally likely. */
+  chooseRandomPair() {
+    const [x, other] = [randomPoint(this.size), randomPoint(this.size - 1)];
+    return this.pick(...[x, other < x ? other : other + 1].sort((a, b) => a - b), true);
   }
 
   #set(texts) {

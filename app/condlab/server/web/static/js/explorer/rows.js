@@ -25,13 +25,15 @@ export class FairAnswers {
 /**
  * Up to two rows of bars. The first has the draws from every set that holds the whole view: within the view,
  * all of those follow one law. The second has `narrow`, the entries on one smaller set.
+ * A row's `landed` are those of its counts that came from the entry `latest`.
  */
-export function rowsOf(log, view, bars, narrow, fair) {
+export function rowsOf(log, view, bars, narrow, fair, latest) {
   const shown = [view.lo, view.hi];
   const row = (kind, entries, source) => {
     const [counts, answers] = [countIn(entries, bars), fair?.to(entries)];
     const caption = `${counted(total(counts), "draw")} ${source}`;
-    return { kind, counts, caption, fair: answers && countIn(answers, bars) };
+    const landed = countIn(entries.filter((entry) => entry.seq === latest?.seq), bars);
+    return { kind, counts, landed, caption, fair: answers && countIn(answers, bars) };
   };
   const rows = [row("plain", log.holding(shown), "from all that is shown")];
   if (narrow.length && !holds(narrow[0], shown)) rows.push(row("given", narrow, `from: ${asked(narrow[0])}`));

@@ -55,9 +55,9 @@ export function asked({ oracle, batch, query, answer, ranges }) {
   return `${oracle === "icond" ? "Interval" : "Set"} ${shown}${ranges.length > MOST_PARTS ? "; …" : ""}`;
 }
 
-function answered(entry) {
+export function answered(entry, most = MOST_DRAWS) {
   const { batch, answer, oracle, ranges, points } = entry;
-  const listed = (numbers) => numbers.slice(0, MOST_DRAWS).map((each) => each ?? "–").join(" ") + (numbers.length > MOST_DRAWS ? " …" : "");
+  const listed = (numbers) => numbers.slice(0, most).map((each) => each ?? "–").join(" ") + (numbers.length > most ? " …" : "");
   if (batch) return `wins ${listed(answer.wins)}`;
   if (answer.failed) return "nothing to draw";
   if (answer.counts) return `counts ${listed(answer.counts)}`;
