@@ -24,7 +24,7 @@ export class Explorer {
   #fair = null;
   /** The entry last chosen in the history, until the log grows. */
   #chosen = null;
-  /** The entry that was just asked for. Its draws stand out until the chart is next drawn. */
+  /** The entry that this page asked for last. Its draws stand out until the log grows. */
   #landing = null;
 
   constructor(root) {
@@ -70,7 +70,7 @@ export class Explorer {
     if (entries < this.log.through || (entries === this.log.through && spent + remaining === this.budget)) return;
     Object.assign(this, { spent, budget: spent + remaining });
     await this.log.catchUp(entries).catch((problem) => toast(problem.message));
-    this.#chosen = null;
+    this.#chosen = this.#landing = null;
     this.#drawAll();
   }
 
@@ -113,7 +113,7 @@ export class Explorer {
     this.#bringIntoView();
     this.#landing = this.log.entries.find((entry) => entry.seq === answer.seq);
     this.#drawAll();
-    this.#landing = null;
+    this.chart.root.classList.add("landing");
     // On a small screen the chart and its tally may end below it.
     this.#part("tally").scrollIntoView({ block: "nearest" });
     this.root.dispatchEvent(new CustomEvent("answered", { detail: oracle }));
@@ -224,6 +224,7 @@ export class Explorer {
     const about = this.log.about(ranges);
     this.#rows = rowsOf(this.log, this.view, bars, tool !== "samp" && about.length ? about : this.#latest(), this.#fair, this.#landing);
     const { empty } = this.log;
+    this.chart.root.classList.remove("landing");
     this.chart.draw(bars, this.#rows, tool === "samp" ? [] : ranges, empty, this.#name);
     this.#drawLegend(empty.some(([lo, hi]) => hi >= this.view.lo && lo <= this.view.hi));
     this.#drawTally(tally(tool, ranges, about, this.#fair?.to(about), { noun: this.noun, name: this.#name }));
@@ -252,7 +253,7 @@ export class Explorer {
       keys.push(["fair", made ? "The same queries on a fair distribution" : "Fair draws cannot be made for these"]);
     }
     if (anyEmpty) keys.push(["nothing", "Shown to be empty"]);
-    if (this.#landing?.points.length) {
+    if (this.#rows.some((row) => row.landed.some(Boolean))) {
       // The tally names the two sides of a pair.
       keys.push(["landed", this.#landing.oracle === "pcond" ? "Just drawn" : `Just drawn: ${answered(this.#landing, JUST_DRAWN)}`]);
     }
