@@ -41,7 +41,7 @@ def test_a_whole_game(person, token, lab):
     ada.fill(nickname=FORMULA)
     ada.follow("Join", "button")
     bob.join(link, nickname=MARKUP)
-    expect(projector.locator("tbody bdi")).to_have_text([FORMULA, MARKUP])
+    expect(projector.locator(".arrivals bdi")).to_have_text([MARKUP, FORMULA])
     first, second = (each.id for each in challenge.players())
 
     play_verdict(ada, challenge, first)
