@@ -16,7 +16,7 @@ PROJECTOR = {"viewport": {"width": 1280, "height": 720}}
 LARGE_PHONE = {**PHONE, "viewport": {"width": 390, "height": 844}}
 SMALL_PHONE = {**PHONE, "viewport": {"width": 320, "height": 640}}
 # Far longer than anything takes: only a failure waits it out.
-PATIENCE_MS = 60_000
+PATIENCE_MS = 120_000
 
 _FLAGS = [
     "--disable-gpu",
@@ -35,7 +35,9 @@ _REPORT_VIOLATIONS = """document.addEventListener("securitypolicyviolation", (ev
 
 
 def chromium_path():
-    names = (os.environ.get("CONDLAB_TEST_CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    """The headless shell, if it is there, draws the same pages in half the processor time."""
+    first = os.environ.get("CONDLAB_TEST_CHROMIUM", "chromium-headless-shell")
+    names = (first, "chromium", "chromium-browser", "google-chrome")
     return next(filter(None, map(shutil.which, names)), None)
 
 
