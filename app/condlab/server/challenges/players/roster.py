@@ -3,7 +3,6 @@
 The class waits for that transaction, so the work is done before it, and rows are written many at a time.
 """
 
-
 from sqlalchemy import Connection, delete, func, select, update
 
 from condlab.protocol.challenges.marks import RosterMode
