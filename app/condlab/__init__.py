@@ -8,7 +8,7 @@ To check a sampler in a test, start with `assert_uniform`, `assert_distributed_a
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from condlab.assertions import assert_distributed_as, assert_same, assert_uniform
+from condlab.assertions import SamplerAssertionError, assert_distributed_as, assert_same, assert_uniform
 from condlab.distributions import Distribution, distance, distribution
 from condlab.domains import Sequences
 from condlab.errors import (
@@ -39,7 +39,7 @@ from condlab.oracles.observations import Observations
 from condlab.oracles.queries import FAILED, Histogram
 from condlab.oracles.sequences.function import SequenceOracle
 from condlab.sets import PointSet
-from condlab.testers.base import Plan
+from condlab.testers.base import Plan, Tester
 from condlab.testers.functions import (
     crs_distance_pcond,
     crs_equality_cond,
@@ -76,7 +76,7 @@ from condlab.testers.functions import (
 )
 from condlab.testers.planning import plan
 from condlab.testers.registry import list_testers
-from condlab.testers.result import Result, Verdict, Witness
+from condlab.testers.result import Interval, Result, Verdict, Witness
 from condlab.testers.running import run
 
 if TYPE_CHECKING:
@@ -115,6 +115,7 @@ __all__ = [
     "Game",
     "Histogram",
     "IdempotencyMismatch",
+    "Interval",
     "InvalidFile",
     "InvalidInput",
     "Job",
@@ -134,12 +135,14 @@ __all__ = [
     "RateLimited",
     "Result",
     "Round",
+    "SamplerAssertionError",
     "SequenceOracle",
     "Sequences",
     "Session",
     "SessionClosed",
     "StorageExceeded",
     "Study",
+    "Tester",
     "TooManyJobs",
     "Unauthorized",
     "Unavailable",

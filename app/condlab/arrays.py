@@ -15,8 +15,18 @@ Bools: TypeAlias = NDArray[np.bool_]
 _EXACT_IN_A_FLOAT = 2**53
 
 
+def require_unmasked(values: object, field: str) -> None:
+    """Refuse a masked array that hides some entries, which a plain array would show again."""
+    if type(values) is not np.ndarray and isinstance(values, np.ndarray) and np.ma.is_masked(values):
+        raise InvalidInput(
+            f"{field} has masked entries. Leave them out with .compressed(), or replace them with .filled().",
+            field=field,
+        )
+
+
 def as_ints(values: ArrayLike, field: str) -> Ints:
     """Whole numbers as int64. Anything that a cast would round, wrap or truncate is refused."""
+    require_unmasked(values, field)
     try:
         array = np.asarray(values)
     except ValueError:

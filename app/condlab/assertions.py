@@ -5,15 +5,17 @@ import warnings
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
 from condlab import wording
-from condlab.domains import Sequences
+from condlab.domains import Domain
 from condlab.errors import InvalidInput
-from condlab.oracles.observations import Observations
 from condlab.testers import registry
 from condlab.testers.planning import Target
 from condlab.testers.result import Result, Verdict
 from condlab.testers.running import run
-from condlab.testers.supplied.sources import Source, as_source, missing_over
+from condlab.testers.sources import SourceLike, as_source
+from condlab.values.supports import missing_over
 
 # pytest leaves this module's frames out of a failure, which then points at the user's line.
 __tracebackhide__ = True
@@ -23,7 +25,12 @@ _DELTA = 1e-6
 
 
 class SamplerAssertionError(AssertionError):
-    """Raised when a sampler does not pass. Its `result` has the verdict, the evidence and the seed."""
+    """Raised by the assertions when a sampler does not pass.
+
+    Args:
+        message: The evidence, the cost and the seed, as lines of text.
+        result: The run's `Result`. It is kept as `result`.
+    """
 
     def __init__(self, message: str, result: Result | None = None) -> None:
         super().__init__(message)
@@ -31,10 +38,10 @@ class SamplerAssertionError(AssertionError):
 
 
 def assert_uniform(
-    oracle: Source,
+    oracle: SourceLike,
     epsilon: float = 0.1,
     *,
-    over: Iterable[Any] | Sequences | None = None,
+    over: Iterable[Any] | Domain | None = None,
     delta: float = _DELTA,
     seed: int | None = None,
     tester: str = "uniformity",
@@ -79,8 +86,8 @@ def assert_uniform(
         accept
     """
     _require_epsilon(epsilon, "assert_uniform(sampler, over=values)")
-    seen = as_source(oracle) if over is None else None
-    if isinstance(seen, Observations) and seen.over is None and seen.sequences is None:
+    seen = as_source(oracle, np.random.default_rng()).observations if over is None else None
+    if seen is not None and seen.over is None and seen.domain is None:
         raise missing_over(seen.distinct(), "draws")
     question: dict[str, Any] = {
         "epsilon": epsilon,
@@ -95,11 +102,11 @@ def assert_uniform(
 
 
 def assert_distributed_as(
-    oracle: Source,
+    oracle: SourceLike,
     target: Target,
     epsilon: float = 0.1,
     *,
-    over: Iterable[Any] | Sequences | None = None,
+    over: Iterable[Any] | Domain | None = None,
     delta: float = _DELTA,
     seed: int | None = None,
     tester: str = "identity",
@@ -157,11 +164,11 @@ def assert_distributed_as(
 
 
 def assert_same(
-    oracle: Source,
-    other: Source,
+    oracle: SourceLike,
+    other: SourceLike,
     epsilon: float = 0.1,
     *,
-    over: Iterable[Any] | Sequences | None = None,
+    over: Iterable[Any] | Domain | None = None,
     delta: float = _DELTA,
     seed: int | None = None,
     tester: str = "equality",

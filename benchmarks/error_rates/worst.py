@@ -16,6 +16,7 @@ from benchmarks.inputs.case import Case
 from benchmarks.inputs.shapes import Unavailable
 from benchmarks.inputs.small import KNOWN_HARD, Recipe
 from benchmarks.report import markdown, rate
+from condlab.domains import Points
 from condlab.oracles.local import LocalOracle
 from condlab.testers import registry
 from condlab.testers.base import Task, Trial
@@ -110,7 +111,7 @@ class Search:
         laws = [hidden, case.reference][: 1 + (problem == "equality")]
         oracles = tuple(LocalOracle(law, seed=int(rng.integers(2**53))) for law in laws)
         target = case.reference if problem == "identity" else None
-        task = Task(case.size, self.epsilon, self.delta, target=target)
+        task = Task(Points(case.size), self.epsilon, self.delta, target=target)
         findings = (body(Trial(task, oracles, rng), numbers) for _ in range(runs))
         if problem == "distance":
             return sum(abs(found.value - distance) > share * self.epsilon for found in findings)

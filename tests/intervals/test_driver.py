@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from condlab.domains import Points
 from condlab.testers.base import Task, Trial
 from condlab.testers.intervals.betting import lower_mean, stakes_for, upper_mean
 from condlab.testers.intervals.driver import narrow
@@ -9,7 +10,7 @@ from condlab.testers.result import Interval, result_fields
 
 
 def outcome(goal, *intervals):
-    trial = Trial(Task(10, goal.epsilon, 0.05), (), np.random.default_rng(0))
+    trial = Trial(Task(Points(10), goal.epsilon, 0.05), (), np.random.default_rng(0))
     return result_fields(narrow(trial, goal, iter(intervals)))
 
 

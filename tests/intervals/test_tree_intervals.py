@@ -7,6 +7,7 @@ import pytest
 from scipy.stats import binom
 
 import condlab
+from condlab.domains import Points
 from condlab.testers.base import Task, Trial
 from condlab.testers.intervals.goal import Goal
 from condlab.testers.intervals.tree import method
@@ -24,7 +25,7 @@ def trial_of(hidden, reference, *, twin=False, on_zero_mass="fail", seed=1):
     if twin:
         oracles.append(condlab.LocalOracle(reference, seed=seed + 1, on_zero_mass=on_zero_mass))
     target = None if twin else condlab.distribution(reference)
-    task = Task(oracles[0].size, 0.1, 0.05, target, oracle_count=len(oracles))
+    task = Task(Points(oracles[0].size), 0.1, 0.05, target, oracle_count=len(oracles))
     return Trial(task, tuple(oracles), np.random.default_rng(seed + 2))
 
 

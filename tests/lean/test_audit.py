@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from condlab.testers.lean.audit import audit, waves
-from condlab.testers.lean.cells import Cells
+from condlab.testers.lean.cells import CoinGrid
 from condlab.testers.lean.checker import conviction_chance
 from condlab.testers.lean.coins import keep_chances, needed_share, paired, some_of, thinned
 from condlab.testers.lean.models import PairModel, SplitModel
@@ -68,7 +68,7 @@ def test_biased_coins_pass_as_often_as_the_checker_counts(side):
 
 def test_coins_that_keep_few_flips_pass_as_often_as_the_checker_counts():
     looks = (Look(4, 6), Look(3, 5), Look(16, 7))
-    cells = Cells(np.array([0.3]), np.array([0.9]), np.ones((1, 1)), np.array([0]))
+    cells = CoinGrid(np.array([0.3]), np.array([0.9]), np.ones((1, 1)), np.array([0]))
     given = screened(0.95, looks, keep=0.3)
     assert_binomial(given[-1], given[0], conviction_chance(Rung(1, looks), cells)[0])
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from condlab.domains import Points
 from condlab.oracles.local import LocalOracle
 from condlab.testers.base import Task, Trial
 from condlab.testers.paper.equality_pcond import Numbers, body
@@ -94,5 +95,5 @@ def test_the_proofs_rule_with_no_pilot_and_no_standard_errors(second, rejected):
     near = replace(numbers.neighborhood, sample=10**8)
     numbers = replace(numbers, neighborhood=near, second_sample=10**8, sigmas=0, pilot=None)
     oracles = LocalOracle([6, 3, 1], seed=1), LocalOracle(second, seed=2)
-    witness = body(Trial(Task(3, 0.1, 0.05), oracles, np.random.default_rng(1)), numbers)
+    witness = body(Trial(Task(Points(3), 0.1, 0.05), oracles, np.random.default_rng(1)), numbers)
     assert (witness is not None) == rejected

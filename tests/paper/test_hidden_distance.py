@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from condlab.distributions import distance
+from condlab.domains import Points
 from condlab.oracles.local import LocalOracle
 from condlab.testers.base import Task, Trial
 from condlab.testers.paper import equality_pcond, identity_pcond
@@ -13,7 +14,7 @@ from tests.support.paper_inputs import levels, seeded, weighted
 
 def misses(body, numbers, laws, runs, target=None):
     oracles = tuple(LocalOracle(law, seed=k) for k, law in enumerate(laws))
-    trial = Trial(Task(laws[0].size, 0.1, 0.05, target), oracles, np.random.default_rng(1))
+    trial = Trial(Task(Points(laws[0].size), 0.1, 0.05, target), oracles, np.random.default_rng(1))
     return sum(body(trial, numbers) is None for _ in range(runs))
 
 
@@ -45,7 +46,7 @@ def test_equality_finds_what_its_tolerances_leave(epsilon, pair):
 def test_equality_sees_a_very_light_neighbourhood_vanish():
     numbers = equality_pcond.Numbers.calibrated(2**20, 0.1, 0.05)
     first, second = (LocalOracle([1 - light, light], seed=1) for light in (0.0004, 0))
-    trial = Trial(Task(2, 0.1, 0.05), (first, second), np.random.default_rng(1))
+    trial = Trial(Task(Points(2), 0.1, 0.05), (first, second), np.random.default_rng(1))
     drawn = second.histogram(numbers.second_sample)
     found = equality_pcond.survey(first, np.array([2]), numbers.neighborhood, trial.rng, [drawn])
     assert equality_pcond._unequal_mass(trial, found, drawn, numbers).data["masses"][1] == 0

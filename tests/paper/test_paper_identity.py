@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from condlab.distributions import distribution
+from condlab.domains import Points
 from condlab.errors import LimitExceeded
 from condlab.oracles.local import LocalOracle
 from condlab.sets import SetList
@@ -150,7 +151,9 @@ def test_misprint_3_the_heavy_branch_rejects_a_point_that_the_target_rules_out(z
 @pytest.mark.parametrize("order", [1, -1])
 def test_a_part_outside_the_range_of_compare_is_still_judged(expected, true, rejected, order):
     hidden, target = (weights([1, ratio][::order]) for ratio in (true, expected))
-    trial = Trial(Task(2, 0.1, 0.05, target), (LocalOracle(hidden, seed=1),), np.random.default_rng(1))
+    trial = Trial(
+        Task(Points(2), 0.1, 0.05, target), (LocalOracle(hidden, seed=1),), np.random.default_rng(1)
+    )
     part = SetList.intervals(np.array([2]), np.array([2]))
     assert (identity_cond._compare(trial, np.array([1]), part, Check(10**6, 0.025)) is not None) == rejected
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from condlab.distributions import distribution
+from condlab.domains import Points
 from condlab.errors import LimitExceeded
 from condlab.oracles.local import LocalOracle
 from condlab.testers.base import Task, Trial
@@ -95,7 +96,7 @@ def test_extreme_parameters_run(tester, epsilon, delta):
 def test_icond_rejects_small_biases_that_add_up_along_a_path():
     # Every split is within 2% of even, and the ends of the domain are 8% off.
     hidden = distribution({"family": "weights", "weights": 1.02 ** np.bitwise_count(np.arange(2**8))})
-    trial = Trial(Task(2**8, 0.1, 0.05), (LocalOracle(hidden, seed=1),), np.random.default_rng(1))
+    trial = Trial(Task(Points(2**8), 0.1, 0.05), (LocalOracle(hidden, seed=1),), np.random.default_rng(1))
     numbers = uniformity_icond.Numbers(points=100, split_tolerance=0.03, flips=10**8, weight_tolerance=0.05)
     witness = uniformity_icond.body(trial, numbers)
     assert witness.data["estimate"] == pytest.approx(hidden.pmf([witness.data["point"]])[0], rel=1e-3)

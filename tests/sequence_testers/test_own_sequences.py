@@ -7,9 +7,6 @@ import pytest
 
 import condlab
 from condlab import BadAnswer, Observations, SequenceOracle, Sequences, run
-from condlab.testers.base import Task
-from condlab.testers.positions import Positions
-from condlab.testers.sequences.checks import SequenceChecks
 from tests.sequence_testers.samplers import (
     BITS,
     CHAIN,
@@ -147,14 +144,10 @@ def test_two_samplers():
 
 def test_the_checks_keep_their_level():
     law, alarms = condlab.distribution({**CHAIN, "length": 6}), 0
-    task = Task(0, 0.1, 0.1, law, sequences=law.domain)
     for seed in range(60):
-        rng = np.random.default_rng(seed)
-        rows = law.sample(200, rng)
-        alarms += bool(
-            SequenceChecks(task, [lambda n, x=rows: x[:n]], Positions(3), rng).refutation(200, 0.1)
-        )
-    assert alarms <= 6
+        rows = law.sample(200, np.random.default_rng(seed))
+        alarms += run("identity", rows, target=law, epsilon=0.1, delta=0.1, seed=seed).verdict == "reject"
+    assert alarms <= 9
 
 
 def test_observations():

@@ -22,7 +22,7 @@ from condlab.distributions.formulas import compile_formula, has_formula_suffix, 
 from condlab.domains import Sequences
 from condlab.errors import InvalidInput
 from condlab.oracles.observations import Observations
-from condlab.oracles.recorded import read_sequences
+from condlab.oracles.recorded import observations_of, read_sequences
 
 _RANGE = re.compile(r"(-?[\d^e_]+)\.\.(<?)(-?[\d^e_]+)")
 _SHOWN_ADVICE = 6
@@ -92,11 +92,10 @@ class Files:
             with advice_as_flags(source):
                 placed = sample.over(domain, warnings)
             self.readings.append((source, placed.reading))
-            tally, values = placed.counts, domain
+            values = domain
             if over is None and target is not None and target.labels is not None:
-                names = dict(zip(domain, values := list(target.labels), strict=True))
-                tally = {names.get(value, value): count for value, count in tally.items()}
-            observations.append(Observations(counts=tally, over=values))
+                placed = placed.renamed(dict(zip(domain, values := list(target.labels), strict=True)))
+            observations.append(observations_of(placed, values))
         return observations
 
     def sequences(self, sources: Sequence[str], domain: Sequences, plain: bool) -> list[Observations]:

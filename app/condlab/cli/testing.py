@@ -184,6 +184,9 @@ def plan(
     target_options: TargetOptions = None,
     oracles: Annotated[str, typer.Option(help="The kinds of query allowed, such as pcond,icond.")] = "cond",
     oracle_count: Annotated[int | None, typer.Option(help="2 for the distance between two oracles.")] = None,
+    checks: Annotated[
+        bool, typer.Option("--checks", help="Count in the checks that a sampler of your own gets.")
+    ] = False,
     as_json: AsJson = False,
     *,
     options: dict[str, Any],
@@ -201,6 +204,7 @@ def plan(
         target=None if target is None else files.target(target, target_options, {}),
         oracles=oracles.split(","),
         oracle_count=oracle_count,
+        checks=checks,
         **options,
     )
     if as_json:

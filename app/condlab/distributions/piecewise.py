@@ -10,7 +10,7 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike, NDArray
 
 from condlab import limits
-from condlab.arrays import Floats, Ints
+from condlab.arrays import Floats, Ints, require_unmasked
 from condlab.distributions.bands import ClassBands
 from condlab.distributions.base import CHUNK, Bands, Distribution, Runs, in_chunks, merged_runs
 from condlab.distributions.chance import choose, wins
@@ -156,6 +156,7 @@ def from_weights(weights: ArrayLike, labels: Iterable[object] | None = None) -> 
 
 def checked_weights(weights: ArrayLike, field: str) -> Floats:
     """A flat array of finite, non-negative floats, not all zero."""
+    require_unmasked(weights, field)
     try:
         given = _as_array(weights)
         if given.dtype.kind not in "iufbO" or given.ndim != 1:

@@ -1,6 +1,7 @@
 """The `Oracle` interface, which is all that a tester knows of a distribution."""
 
 from collections.abc import Callable, Iterable, Sequence
+from typing import Literal, TypeAlias
 
 from condlab.arrays import Ints, as_int
 from condlab.domains import Domain, Points, Sequences
@@ -9,6 +10,8 @@ from condlab.oracles.points.methods import PointMethods
 from condlab.oracles.queries import Answer, Query
 from condlab.oracles.sequences.methods import SequenceMethods
 from condlab.oracles.sequences.queries import SequenceDraw
+
+DrawOrder: TypeAlias = Literal["drawn", "sorted", "any"]
 
 
 class Oracle(PointMethods, SequenceMethods):
@@ -46,6 +49,9 @@ class Oracle(PointMethods, SequenceMethods):
 
     user_supplied = False
     """True where the answers come from a user's code. Runs then add the checks on plain draws."""
+    draw_order: DrawOrder = "sorted"
+    """What the order of one request's plain draws means. It is `"drawn"` if they come as they were drawn,
+    `"sorted"` if they may have been sorted or grouped, and `"any"` if it says nothing about the sampler."""
 
     def __init__(self, size: int | Domain, oracles: str | Iterable[str], budget: int | None = None) -> None:
         super().__init__(size if isinstance(size, Domain) else Points(size), oracles, budget)
@@ -84,8 +90,6 @@ class Oracle(PointMethods, SequenceMethods):
 
     def view(self, kind: Kind, on_request: Callable[[], None]) -> "Oracle":
         """Return an oracle that passes one kind of query on to this one, and counts its own draws.
-
-        A run uses this to hold a tester to its kind of query and to measure its cost.
 
         Args:
             kind: The kind of query to permit, such as `"pcond"`.

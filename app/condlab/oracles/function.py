@@ -117,6 +117,7 @@ class FunctionOracle(Oracle):
                 "Give samp, icond or cond: every tester draws from the whole domain, which pcond cannot.",
                 field="samp",
             )
+        self.draw_order = "sorted" if vectorized else "drawn"
         self.values = range(1 + self._shift, size + 1 + self._shift)
         self._labels = None if labels is None else Labels.of(labels, size)
         super().__init__(size, samplers, budget)

@@ -8,13 +8,16 @@ from typing import Any
 import numpy as np
 
 from condlab import limits
-from condlab.arrays import Ints, as_ints
+from condlab.arrays import Ints, as_ints, require_unmasked
 from condlab.errors import BadAnswer, InvalidInput, ZeroMass
 from condlab.oracles.kinds import Kind
 from condlab.sets import PointSet
 
 # Draws are taken this many at a time, so that memory does not grow with n.
 DRAWS_AT_ONCE = 2**16
+RAN_OUT = (
+    "raised StopIteration, so it has run out of draws. To test a fixed number of draws, pass them as a list."
+)
 _BARE = "For other values, pass the bare function: condlab.assert_distributed_as(sampler, target)."
 
 
@@ -33,7 +36,10 @@ class Sampler:
         arguments = self._arguments(within)
         for done in range(0, n, DRAWS_AT_ONCE):
             wanted = min(DRAWS_AT_ONCE, n - done)
-            answers = self._call(arguments, wanted)
+            try:
+                answers = self._call(arguments, wanted)
+            except StopIteration:
+                raise self._bad(arguments, RAN_OUT) from None
             if answers is not None:
                 yield self._checked(answers, arguments, within, wanted)
             elif done:
@@ -70,6 +76,7 @@ class Sampler:
             raise self._bad(arguments, "drew from the set and then said that it has no mass.") from None
 
     def _checked(self, answers: Any, arguments: tuple[Any, ...], within: PointSet, n: int) -> Ints:
+        require_unmasked(answers, "The sampler's answer")
         values = _whole(answers)
         if values is None or values.shape != (n,):
             raise self._bad(arguments, self._misshapen(answers, n))

@@ -2,21 +2,24 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from condlab.arrays import as_ints, exact_sum
-from condlab.domains import Sequences
+from condlab.arrays import as_ints, exact_sum, require_unmasked
+from condlab.domains import Domain, Sequences
 from condlab.errors import InvalidInput
-from condlab.values.draws import as_values, counted, keys, shown
+from condlab.oracles.base import DrawOrder
+from condlab.values.draws import Values, as_draws, as_values, counted, keys, shown
 from condlab.values.supports import Support, as_support
 
 
 class Observations:
     """Draws that were already made, to be tested as a sample from an unknown distribution.
 
-    The draws must be independent. A run uses each once and never resamples them. It rejects if it finds a
+    The draws must be independent, and their order is checked for signs that they are not. They may be sorted.
+    A run uses each once and never resamples them. It rejects if it finds a
     fault, and accepts only if there are enough draws to rule out a distance of ε. Otherwise it is
     inconclusive, and says how many draws would settle it.
 
@@ -41,7 +44,7 @@ class Observations:
         draws: Iterable[Any] | None = None,
         *,
         counts: Mapping[Any, int] | Sequence[int] | Any = None,
-        over: Iterable[Any] | Sequences | None = None,
+        over: Iterable[Any] | Domain | None = None,
     ) -> None:
         if (draws is None) == (counts is None):
             raise InvalidInput(
@@ -51,20 +54,31 @@ class Observations:
             )
         if isinstance(draws, Mapping):
             draws, counts = None, draws
-        self.sequences = over if isinstance(over, Sequences) else None
-        self.over: Support | None = None if over is None or isinstance(over, Sequences) else as_support(over)
+        self.domain = over if isinstance(over, Domain) else None
+        self.over: Support | None = None if over is None or isinstance(over, Domain) else as_support(over)
         self.ordered = draws is not None
         """Whether `values` has every draw in the order given, and each of `counts` is 1."""
+        self.draw_order: DrawOrder = "sorted"
         if draws is not None:
-            self.values = as_values(_checked_draws(draws))
-            self.counts = np.ones(len(self.values), dtype=np.int64)
+            self.draws = as_draws(_checked_draws(draws))
+            self.counts = np.ones(len(self.draws), dtype=np.int64)
         else:
             values, numbers = self._columns(counts)
-            self.values, self.counts = as_values(values), as_ints(numbers, "counts")
+            self.draws, self.counts = as_draws(values), as_ints(numbers, "counts")
         if self.counts.ndim != 1 or (self.counts < 0).any():
             raise InvalidInput("counts must be whole numbers, none of them negative.", field="counts")
         if not 0 < exact_sum(self.counts) < 2**53:
             raise InvalidInput("A sample needs at least one draw, and fewer than 2^53.", field="draws")
+
+    @cached_property
+    def values(self) -> Values:
+        """The draws, or the values that were counted, in a flat array. Each row of a table is a tuple."""
+        return as_values(self.draws)
+
+    @property
+    def sequences(self) -> Sequences | None:
+        """The `Sequences` that were given as `over`, or None."""
+        return self.domain if isinstance(self.domain, Sequences) else None
 
     def __len__(self) -> int:
         return int(self.counts.sum())
@@ -78,6 +92,7 @@ class Observations:
 
     def _columns(self, counts: Any) -> tuple[list[Any], list[Any]]:
         """The values that were counted, and their counts."""
+        require_unmasked(counts, "counts")
         if hasattr(counts, "items"):
             pairs = list(counts.items())
             values, numbers = [value for value, _ in pairs], [number for _, number in pairs]
@@ -118,6 +133,7 @@ def _checked_draws(draws: Any) -> Iterable[Any]:
             "if its entries are draws, Observations(series.to_numpy()).",
             field="draws",
         )
+    require_unmasked(draws, "draws")
     # One column of a table is a list of draws, and not a list of tuples.
     if getattr(draws, "shape", ())[1:] == (1,):
         return np.asarray(draws)[:, 0]

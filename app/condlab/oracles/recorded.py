@@ -6,13 +6,14 @@ from collections.abc import Hashable, Iterable
 import numpy as np
 
 from condlab.distributions.files.domain import domain_of
-from condlab.distributions.files.samples import read_sample
+from condlab.distributions.files.samples import FileSample, read_sample
 from condlab.distributions.files.source import File
 from condlab.domains import Sequences
 from condlab.errors import InvalidFile, InvalidInput
 from condlab.oracles.observations import Observations
 from condlab.tables.content import content_of
 from condlab.tables.decoding import Text
+from condlab.values.draws import as_draws
 from condlab.values.sequences import as_rows
 
 _BETWEEN_SYMBOLS = re.compile(r"""[\s,;\[\]()"]+""")
@@ -43,12 +44,19 @@ def read_observations(
         raise InvalidInput("over and size both state the domain. Give one of them.", field="over")
     sample = read_sample(source, counts, start=start, **options)
     if over is None and size is None:
-        return Observations(counts=sample.counts)
+        return observations_of(sample)
     if over is None:
         domain, _ = domain_of([sample], size, start)
     else:
         domain = over if isinstance(over, range) else list(over)
-    return Observations(counts=sample.over(domain, []).counts, over=domain)
+    return observations_of(sample.over(domain, []), domain)
+
+
+def observations_of(sample: FileSample, over: Iterable[Hashable] | None = None) -> Observations:
+    """A file's draws in the order of its rows, or its counts. `over` is as for `Observations`."""
+    if sample.order is None:
+        return Observations(counts=sample.counts, over=over)
+    return Observations(as_draws(list(sample.counts))[sample.order], over=over)
 
 
 def read_sequences(source: File, domain: Sequences) -> Observations:

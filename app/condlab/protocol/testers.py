@@ -4,7 +4,6 @@ from pydantic import Field
 
 from condlab.oracles.kinds import Kind
 from condlab.protocol.base import View
-from condlab.testers.problems import Problem
 from condlab.testers.result import Guarantee
 
 
@@ -12,7 +11,7 @@ class TesterView(View):
     """A tester that the server can run."""
 
     name: str
-    problem: Problem
+    problem: str = Field(description="Such as `uniformity`, `identity`, `equality` or `distance`.")
     oracle: Kind
     guarantee: Guarantee
     summary: str

@@ -148,8 +148,9 @@ def run(
             notes.append(
                 "The formula has weights, and the draws are tested against them (see --ignore-weights)."
             )
-        # Files are often sorted or grouped, which says nothing about the sampler.
-        result = test(oracle=Observations(rng.permutation(solutions.bits)), target=target.law)
+        recorded = Observations(solutions.bits)
+        recorded.draw_order = "any"
+        result = test(oracle=recorded, target=target.law)
         return Report(result, "the file", target, calls, 0, tuple(notes))
 
     source: Sampler = (

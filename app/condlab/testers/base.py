@@ -2,21 +2,26 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Literal, TypeAlias, TypeVar
 
 from numpy.random import Generator
 
 from condlab.distributions.base import Distribution
 from condlab.distributions.sequences import SequenceDistribution
-from condlab.domains import Sequences
+from condlab.domains import Domain, Sequences
+from condlab.errors import LimitExceeded
 from condlab.oracles.base import Oracle
 from condlab.oracles.kinds import Kind
 from condlab.testers.options import Option, Value
 from condlab.testers.positions import Positions
-from condlab.testers.problems import DEFINITIONS, Problem, Reference
 from condlab.testers.result import Finding, Guarantee, Interval
 
 Numbers = TypeVar("Numbers")
+Reference: TypeAlias = Literal["uniform", "target", "oracle"]
+"""What an oracle is compared with: a known target, a second oracle, or if with neither then uniform."""
+
+CHECKS_ALONE = "checks alone"
+"""The numbers of a plan that cannot settle its question, and whose run only makes the checks."""
 
 
 @dataclass(frozen=True)
@@ -25,19 +30,27 @@ class Task:
 
     Where checks take a part of δ, `false_alarm` is the chance of a false rejection that is left to a tester
     of plain draws, whose chance of a miss stays `delta`. Any other tester gets a smaller `delta`, and
-    `asked_delta` is then the caller's. A task on `sequences` has `size` 0, since their number can have
-    thousands of digits.
+    `asked_delta` is then the caller's.
     """
 
-    size: int
+    domain: Domain
     epsilon: float
     delta: float
     target: Distribution | None = None
     options: Mapping[str, Any] = field(default_factory=dict, hash=False)
     oracle_count: int = 1
     false_alarm: float | None = None
-    sequences: Sequences | None = None
     asked_delta: float | None = None
+
+    @property
+    def size(self) -> int:
+        """The number of outcomes. For sequences it can have thousands of digits."""
+        return self.domain.size
+
+    @property
+    def sequences(self) -> Sequences | None:
+        """The domain, if it is one of sequences."""
+        return self.domain if isinstance(self.domain, Sequences) else None
 
     @property
     def law(self) -> SequenceDistribution | None:
@@ -86,7 +99,9 @@ class Plan:
         epsilon: The total variation distance that the run detects.
         delta: The most that the chance of a wrong answer may be.
         mean_queries: The average cost if there is no difference to find, over all the oracles together.
-        max_queries: The cost that no run exceeds. A budget of this size is always enough.
+        max_queries: The cost that no run exceeds. A budget of this size is always enough. For a sampler of
+            your own that has no budget, the checks add to both costs: `plan(..., checks=True)` counts them
+            in.
         guarantee: `"proven"` if the error rate has a proof, or `"calibrated"` if it is only measured.
         obstacle: Why the run cannot be made and what to do instead, or None if it can be made.
         numbers: The tester's internal sample sizes and thresholds.
@@ -105,6 +120,20 @@ class Plan:
     numbers: Any = field(repr=False, compare=False)
     length: int | None = None
     alphabet: int | None = None
+
+    @classmethod
+    def of(cls, tester: str, task: Task, design: Design[Any]) -> "Plan":
+        """Build the plan in which a tester follows a design.
+
+        Args:
+            tester: The tester's name.
+            task: The question that it is asked.
+            design: Its numbers and costs.
+        """
+        costs = design.mean_queries, design.max_queries, design.guarantee, design.obstacle, design.numbers
+        if (sequences := task.sequences) is None:
+            return cls(tester, task.size, task.epsilon, task.delta, *costs)
+        return cls(tester, 0, task.epsilon, task.delta, *costs, sequences.length, sequences.alphabet)
 
     def __str__(self) -> str:
         domain = Sequences(self.length, self.alphabet or 2) if self.length else f"N = {self.size:,}"
@@ -174,7 +203,7 @@ class Tester(Generic[Numbers]):
     """
 
     name: str
-    problem: Problem
+    problem: str
     oracle: Kind
     guarantee: Guarantee
     summary: str
@@ -188,7 +217,9 @@ class Tester(Generic[Numbers]):
     @property
     def references(self) -> tuple[Reference, ...]:
         """What it can compare an oracle with, the usual one first."""
-        return self.compares_with or (DEFINITIONS[self.problem].reference,)
+        from condlab.testers import registry
+
+        return self.compares_with or (registry.problem(self.problem).reference,)
 
     @property
     def oracle_count(self) -> int:
@@ -206,6 +237,29 @@ class Tester(Generic[Numbers]):
         """Whether it takes the option `constants`."""
         return "constants" in self.parameters
 
+    def plan(self, task: Task) -> Plan:
+        """Work out what it will cost on a task.
+
+        Args:
+            task: The checked question. `condlab.plan` makes one from its arguments.
+        """
+        from condlab.testers.spaces.numbering import design_of
+
+        try:
+            design = design_of(self, task)
+        except OverflowError:
+            raise LimitExceeded(
+                f"The cost of {self.name} at ε = {task.epsilon:g} and δ = {task.delta:g} is too large to "
+                "compute. Choose a larger epsilon or delta.",
+                field="epsilon",
+            ) from None
+        return Plan.of(self.name, task, design)
+
     def on_prefixes(self, summary: str) -> "Tester[Numbers]":
-        """A copy of this interval tester that tests sequences by prefix queries, with a new `summary`."""
-        return replace(self, name=self.name.replace("-icond", "-prefix"), oracle="prefix", summary=summary)
+        """Make a copy of this interval tester that tests sequences by prefix queries.
+
+        Args:
+            summary: The copy's summary.
+        """
+        name = f"{self.name.removesuffix(self.oracle)}prefix"
+        return replace(self, name=name, oracle="prefix", summary=summary)

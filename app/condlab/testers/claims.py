@@ -25,13 +25,15 @@ class Scope:
     """What a run was about, in the words of its claim. Whatever is None follows from the result.
 
     `subject` is what was tested, `reference` what it was compared with, and `extent` the values of both.
-    `resolution` words the cells, where they hold several values. `remarks` are further clauses.
+    Where the run does not tell all values apart, `resolution` words what it looks at, and `blind_spot` what
+    may therefore pass. `remarks` are further clauses.
     """
 
     subject: str | None = None
     reference: str | None = None
     extent: str | None = None
     resolution: str | None = None
+    blind_spot: str = ""
     assumptions: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
 
@@ -41,11 +43,11 @@ class Scope:
         return ", and that ".join(self.assumptions) or None
 
 
-def claim_for(result: "Result", scope: Scope) -> str:
-    """The claim of `result`: its finding, the chance that this is wrong, and what it rests on."""
-    clauses = [_finding(result, scope)]
-    if scope.resolution and result.verdict != "reject":
-        clauses.append(f"distance is measured on {scope.resolution}, so a fault inside a cell may pass")
+def claim_of(finding: str, result: "Result", scope: Scope) -> str:
+    """The claim of `result`: the clause that states its `finding`, and then what that rests on."""
+    clauses = [finding]
+    if scope.resolution and scope.blind_spot and result.verdict != "reject":
+        clauses.append(scope.blind_spot)
     if result.guarantee == "calibrated" and result.verdict != "inconclusive":
         clauses.append("the error rate is measured, not proven")
     if scope.assumes:
@@ -59,7 +61,13 @@ def _released_reference(tester: str) -> str:
     return "the target" if "identity" in tester else "the second" if "equality" in tester else "uniform"
 
 
-def _finding(result: "Result", scope: Scope) -> str:
+def rounded_outwards(lower: float, upper: float) -> tuple[str, str]:
+    """The ends of an interval as text, so rounded that a sentence is as true as the interval."""
+    return f"{math.floor(lower * 1e4) / 1e4:g}", f"{math.ceil(upper * 1e4) / 1e4:g}"
+
+
+def distance_clause(result: "Result", scope: Scope) -> str:
+    """What `result` establishes about a distance, and the chance that this is wrong."""
     reference = scope.reference or _released_reference(result.tester)
     subject = scope.subject or "distribution"
     subject = f"the first {subject}" if reference == "the second" else f"the {subject}"
@@ -72,10 +80,11 @@ def _finding(result: "Result", scope: Scope) -> str:
     chance = f"with chance at most {result.delta:g}"
     lower, upper = result.lower_bound or 0, result.upper_bound
     if upper is not None and result.verdict in (None, "inconclusive") and upper - lower < 1:
-        # The ends are rounded outwards, so that the sentence is as true as the interval.
-        ends = f"{math.floor(lower * 1e4) / 1e4:g} and {math.ceil(upper * 1e4) / 1e4:g}"
         distance = f"the total variation distance of {subject} from {where}"
-        return f"{distance} is between {ends}, which is wrong {chance}"
+        found = (
+            f"{distance} is between {' and '.join(rounded_outwards(lower, upper))}, which is wrong {chance}"
+        )
+        return f"in {scope.resolution}, {found}" if scope.resolution else found
     if result.verdict == "reject" and result.tolerance:
         return (
             f"{subject} is more than {result.tolerance:g} from {where} in total variation: one within that "
@@ -85,6 +94,12 @@ def _finding(result: "Result", scope: Scope) -> str:
         return f"nothing is established about how far {subject} is from {where}"
     if result.verdict == "reject":
         return f"{subject} differs from {where}: one that did not would be rejected {chance}"
+    if result.verdict == "accept" and scope.resolution:
+        return (
+            f"no difference of {result.epsilon:g} shows in {scope.resolution}, between {subject} and "
+            f"{where}: "
+            f"one that large in total variation would pass {chance}"
+        )
     if result.verdict == "accept":
         return (
             f"{subject} is within {result.epsilon:g} of {where} in total variation: one that far off or "

@@ -9,7 +9,7 @@ from condlab.testers import registry
 from condlab.testers.planning import Target
 from condlab.testers.result import Result
 from condlab.testers.running import Progress, run
-from condlab.testers.supplied.sources import Source
+from condlab.testers.sources import SourceLike
 
 _ARGUMENTS = {
     "oracle": "The oracle to test.",
@@ -41,7 +41,7 @@ class OneOracle(Protocol):
 
     def __call__(
         self,
-        oracle: Source,
+        oracle: SourceLike,
         *,
         epsilon: float,
         delta: float = ...,
@@ -56,7 +56,7 @@ class WithTarget(Protocol):
 
     def __call__(
         self,
-        oracle: Source,
+        oracle: SourceLike,
         target: Target,
         *,
         epsilon: float,
@@ -72,8 +72,8 @@ class TwoOracles(Protocol):
 
     def __call__(
         self,
-        oracle: Source,
-        other: Source,
+        oracle: SourceLike,
+        other: SourceLike,
         *,
         epsilon: float,
         delta: float = ...,
@@ -84,7 +84,7 @@ class TwoOracles(Protocol):
 
 
 def _one_oracle(name: str) -> OneOracle:
-    def tester(oracle: Source, **options: Any) -> Result:
+    def tester(oracle: SourceLike, **options: Any) -> Result:
         return run(name, oracle, **options)
 
     _document(tester, name)
@@ -92,7 +92,7 @@ def _one_oracle(name: str) -> OneOracle:
 
 
 def _with_target(name: str) -> WithTarget:
-    def tester(oracle: Source, target: Target, **options: Any) -> Result:
+    def tester(oracle: SourceLike, target: Target, **options: Any) -> Result:
         return run(name, oracle, target=target, **options)
 
     _document(tester, name)
@@ -100,7 +100,7 @@ def _with_target(name: str) -> WithTarget:
 
 
 def _two_oracles(name: str) -> TwoOracles:
-    def tester(oracle: Source, other: Source, **options: Any) -> Result:
+    def tester(oracle: SourceLike, other: SourceLike, **options: Any) -> Result:
         return run(name, oracle, other, **options)
 
     _document(tester, name)

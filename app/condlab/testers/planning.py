@@ -2,19 +2,19 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import astuple, replace
+from dataclasses import replace
 from typing import Any, TypeAlias, cast
 
 from condlab import limits
 from condlab.arrays import as_int, require_fraction
 from condlab.distributions import Distribution, DistributionLike, distribution
 from condlab.domains import Domain, Points, Sequences
-from condlab.errors import InvalidInput, LimitExceeded, OracleNotAllowed
+from condlab.errors import InvalidInput, OracleNotAllowed
 from condlab.oracles.kinds import as_kinds, kinds_of, permits
 from condlab.testers import registry
 from condlab.testers.base import Plan, Task, Tester
 from condlab.testers.options import GUARANTEE
-from condlab.testers.sequences.numbering import plain_design
+from condlab.testers.sharing import share
 from condlab.values.draws import shown
 from condlab.values.laws import ScipyLaw, is_law
 
@@ -39,6 +39,7 @@ def plan(
     target: Target | None = None,
     oracles: str | Iterable[str] = "cond",
     oracle_count: int | None = None,
+    checks: bool = False,
     **options: Any,
 ) -> Plan:
     """Work out how many queries a run will cost, without making any, and return the `Plan`.
@@ -54,6 +55,8 @@ def plan(
         target: The known distribution, for identity or distance: weights, a spec, a file or a `Distribution`.
         oracles: The kinds of query that the oracle answers, such as `"icond"`. `"cond"` permits them all.
         oracle_count: 2 to plan the distance between two oracles.
+        checks: Count in the checks that a sampler of your own gets, so that the maximum is that of its run.
+            Under a budget they take only what the tester leaves.
         **options: `tolerance`, `guarantee` or `constants`, as for `run`.
 
     Examples:
@@ -74,9 +77,12 @@ def plan(
     asked = coarsest if epsilon is None else epsilon
     task = checked_task(tester, domain, asked, delta, target, options, oracle_count)
     offers: Offers = [as_kinds(oracles, task.sequences)]
-    if budget is None:
-        return cheapest(tester, offers, task)
-    return _finest(tester, offers, task, as_int(budget, "budget"))
+    room = None if budget is None else as_int(budget, "budget")
+    found = cheapest(tester, offers, task) if room is None else _finest(tester, offers, task, room)
+    if not checks or found.obstacle is not None:
+        return found
+    task, is_exact = replace(task, epsilon=found.epsilon), registry.problem(tester).is_exact(task.options)
+    return replace(share(task, found, room, is_exact).whole_plan, delta=found.delta)
 
 
 def checked_task(
@@ -98,12 +104,7 @@ def checked_task(
     given = checked_options(name, options)
     if oracle_count is None:
         oracle_count = 2 if target is None and references[0] == "oracle" else 1
-    if target is None and oracle_count == 1 and "uniform" not in references:
-        raise InvalidInput(f"{name} needs a target to compare with.", field="target")
-    if target is not None and "target" not in references:
-        raise InvalidInput(f"{name} takes no target; identity testers do.", field="target")
-    if target is not None and oracle_count == 2:
-        raise InvalidInput(f"{name} takes a target or a second oracle, not both.", field="target")
+    require_reference(name, oracle_count, target)
     if is_law(target):
         raise InvalidInput(
             "A plan needs the target's weights, such as target=law.pmf(range(100)).",
@@ -111,9 +112,7 @@ def checked_task(
         )
     known = None if target is None else distribution(cast(DistributionLike, target))
     domain = _checked_domain(known.domain if size is None and known is not None else size, known)
-    sequences = domain if isinstance(domain, Sequences) else None
-    points = 0 if sequences else domain.size
-    task = Task(points, float(epsilon), float(delta), known, given, oracle_count, sequences=sequences)
+    task = Task(domain, float(epsilon), float(delta), known, given, oracle_count)
     if name in registry.NAMES and registry.find(name).oracle not in kinds_of(domain):
         raise InvalidInput(
             f"{name} cannot test a distribution on {domain}. Name the problem, {registry.problem_of(name)}, "
@@ -157,6 +156,17 @@ def require_oracle_count(name: str, count: int) -> None:
         raise InvalidInput(f"{name} {need}, and got {count}.", field="sessions")
 
 
+def require_reference(name: str, oracle_count: int, target: object) -> None:
+    """Refuse a `target` that is missing or needless."""
+    references = registry.references(name)
+    if target is None and oracle_count == 1 and "uniform" not in references:
+        raise InvalidInput(f"{name} needs a target to compare with.", field="target")
+    if target is not None and "target" not in references:
+        raise InvalidInput(f"{name} takes no target; identity testers do.", field="target")
+    if target is not None and oracle_count == 2:
+        raise InvalidInput(f"{name} takes a target or a second oracle, not both.", field="target")
+
+
 def checked_options(name: str, options: Mapping[str, Any]) -> dict[str, Any]:
     """The `options` that are set, as plain values. Each must be taken by a tester that `name` stands for."""
     known, given = registry.options(), registry.given_options(options)
@@ -176,7 +186,7 @@ def _check_options(task: Task) -> None:
 
 def _suited(name: str, task: Task) -> list[Tester[Any]]:
     """The testers that `name` stands for and that take the task's domain, reference and all its options."""
-    own, kinds = set(task.options) - {GUARANTEE.name}, kinds_of(task.sequences or Points(task.size))
+    own, kinds = set(task.options) - {GUARANTEE.name}, kinds_of(task.domain)
     return [
         tester
         for tester in registry.named(name)
@@ -200,7 +210,7 @@ def cheapest(name: str, offers: Offers, task: Task, budget: int | None = None) -
             if last_resort != (tester.last_resort and not (proven and tester.narrows)):
                 continue
             try:
-                plans.append(_proven(plan_of(tester, task)) if proven else plan_of(tester, task))
+                plans.append(_proven(tester.plan(task)) if proven else tester.plan(task))
             except InvalidInput as refusal:
                 refusals.append(refusal)
     if not plans:
@@ -238,32 +248,6 @@ def _candidates(name: str, offers: Offers, task: Task) -> list[Tester[Any]]:
             oracles=list(offers[0]),
         )
     return usable
-
-
-def plan_of(tester: Tester[Any], task: Task) -> Plan:
-    """The plan of this tester for this task."""
-    try:
-        design = (
-            plain_design(tester, task) if task.sequences and tester.oracle == "samp" else tester.design(task)
-        )
-    except OverflowError:
-        raise LimitExceeded(
-            f"The cost of {tester.name} at ε = {task.epsilon:g} and δ = {task.delta:g} is too large to "
-            "compute. Choose a larger epsilon or delta.",
-            field="epsilon",
-        ) from None
-    return Plan(
-        tester.name,
-        task.size,
-        task.epsilon,
-        task.delta,
-        design.mean_queries,
-        design.max_queries,
-        design.guarantee,
-        design.obstacle,
-        design.numbers,
-        *(astuple(task.sequences) if task.sequences else ()),
-    )
 
 
 def _finest(name: str, offers: Offers, task: Task, budget: int) -> Plan:

@@ -8,9 +8,9 @@ from importlib import import_module
 from typing import Any
 
 from condlab.errors import InvalidInput
-from condlab.testers.base import Tester
+from condlab.testers.base import Reference, Tester
 from condlab.testers.options import GUARANTEE, Option
-from condlab.testers.problems import DEFINITIONS, Problem, Reference
+from condlab.testers.problems import Problem
 
 
 @dataclass(frozen=True)
@@ -19,11 +19,11 @@ class Entry:
 
     `module` defines `TESTER`, or several as `TESTERS`. If the tester has options, `options_module` lists them
     as `OPTIONS`. That may be the tester's own module, but `import condlab` loads it, so it must not import
-    scipy at its top.
+    scipy at its top. The module of a new problem's first entry also defines that, as `PROBLEM`.
     """
 
     name: str
-    problem: Problem
+    problem: str
     module: str
     options_module: str | None = None
 
@@ -35,7 +35,7 @@ class Entry:
         return tuple(import_module(f"condlab.testers.{self.options_module}").OPTIONS)
 
 
-def _of_method(module: str, kind: str, *tolerant: Problem) -> list[Entry]:
+def _of_method(module: str, kind: str, *tolerant: str) -> list[Entry]:
     """The entries for an interval method's testers: of the distance, and of each `tolerant` problem."""
     return [
         Entry(f"distance-{kind}", "distance", module),
@@ -71,7 +71,7 @@ ENTRIES = {entry.name: entry for entry in _ENTRIES}
 NAMES = tuple(ENTRIES)
 ON_POINTS = tuple(name for name in NAMES if not name.endswith("-prefix"))
 """The testers that run on the points 1…N."""
-PROBLEMS = tuple(DEFINITIONS)
+PROBLEMS = tuple(dict.fromkeys(entry.problem for entry in _ENTRIES))
 
 
 @cache
@@ -88,9 +88,21 @@ def find(name: str) -> Tester[Any]:
     return tester
 
 
-def problem_of(name: str) -> Problem:
-    """The problem that a tester solves. A problem's own name stands for itself."""
-    return next((problem for problem in PROBLEMS if problem == name), None) or _entry(name).problem
+def problem_of(name: str) -> str:
+    """The name of the problem that a tester solves. A problem's own name stands for itself."""
+    return name if name in PROBLEMS else _entry(name).problem
+
+
+@cache
+def problem(name: str) -> Problem:
+    """The problem of this name, or that the tester of this name solves, loaded."""
+    from condlab.testers.problems import closeness
+
+    if (name := problem_of(name)) in closeness.PROBLEMS:
+        return closeness.PROBLEMS[name]
+    module = next(entry.module for entry in _ENTRIES if entry.problem == name)
+    defined: Problem = import_module(f"condlab.testers.{module}").PROBLEM
+    return defined
 
 
 def named(name: str) -> list[Tester[Any]]:
@@ -102,7 +114,7 @@ def named(name: str) -> list[Tester[Any]]:
 
 def references(name: str) -> tuple[Reference, ...]:
     """All that a tester, or some tester of a problem, can compare an oracle with. The usual one is first."""
-    usual = [DEFINITIONS[problem_of(name)].reference] if name in PROBLEMS else []
+    usual = [problem(name).reference] if name in PROBLEMS else []
     return tuple(dict.fromkeys([*usual, *(each for tester in named(name) for each in tester.references)]))
 
 

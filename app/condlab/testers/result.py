@@ -9,7 +9,7 @@ from typing import Any, Literal, TypeAlias
 
 from condlab import wording
 from condlab.errors import InvalidInput
-from condlab.testers.claims import Scope, claim_for
+from condlab.testers.claims import Scope, claim_of, distance_clause
 from condlab.testers.comparison import Comparison
 
 Guarantee: TypeAlias = Literal["proven", "calibrated"]
@@ -70,6 +70,14 @@ class Witness(Finding):
         return {"witness": self}
 
 
+class Refuted(Exception):
+    """Raised at an answer that the null hypothesis rules out, to end the run with its `witness`."""
+
+    def __init__(self, witness: Witness) -> None:
+        super().__init__(witness.text)
+        self.witness = witness
+
+
 @dataclass(frozen=True)
 class Estimate(Finding):
     """An estimator's finding. `lower_bound` is a proven bound on the distance at confidence 1 − δ."""
@@ -87,19 +95,25 @@ class Estimate(Finding):
 
 @dataclass(frozen=True)
 class Interval(Finding):
-    """Proven bounds on a distance, which are cut to [0, 1].
+    """Proven bounds on a distance, or on whatever else a run estimates. `on_interval` is given these.
 
-    `guess` is the method's best single figure, if it has one. `evidence` words what gave the lower end.
+    Attributes:
+        lower: The lower end, which is at least 0.
+        upper: The upper end, which is at most `most`.
+        guess: The method's best single figure, if it has one.
+        evidence: Words for what gave the lower end, or None.
+        most: The largest that the quantity can be, which for a distance is 1.
     """
 
     lower: float = 0.0
-    upper: float = 1.0
+    upper: float = math.inf
     guess: float | None = None
     evidence: str | None = None
+    most: float = field(default=1.0, repr=False)
 
     def __post_init__(self) -> None:
         for end in ("lower", "upper"):
-            object.__setattr__(self, end, min(max(0.0, float(getattr(self, end))), 1.0))
+            object.__setattr__(self, end, min(max(0.0, float(getattr(self, end))), self.most))
 
     @property
     def width(self) -> float:
@@ -113,16 +127,20 @@ class Interval(Finding):
         return min(max(guess, self.lower), self.upper)
 
     def narrowed_by(self, later: "Interval") -> "Interval":
-        """What this has in common with a `later` interval, whose guess it takes."""
+        """Return what this has in common with another interval.
+
+        Args:
+            later: The other interval, whose guess is taken.
+        """
         higher = later if later.lower >= self.lower else self
-        return Interval(higher.lower, min(self.upper, later.upper), later.guess, higher.evidence)
+        return Interval(higher.lower, min(self.upper, later.upper), later.guess, higher.evidence, self.most)
 
     def verdict(self) -> None:
         """An interval neither accepts nor rejects."""
 
     def fields(self) -> dict[str, Any]:
         """Both ends, and the estimate unless nothing is known yet."""
-        estimate = self.estimate if self.width < 1 else None
+        estimate = self.estimate if self.width < self.most else None
         return {"estimate": estimate, "lower_bound": self.lower, "upper_bound": self.upper}
 
 
@@ -140,6 +158,24 @@ class Inconclusive(Finding):
     def fields(self) -> dict[str, Any]:
         """The reason, and the partial finding's measurements. Only a rejection has a witness."""
         return {**result_fields(self.partial), "witness": None, "reason": self.reason}
+
+
+@dataclass(frozen=True)
+class TooFew(Finding):
+    """What a sample that was too small did show, and the number of `draws` that would settle the question."""
+
+    draws: int
+    interval: Interval | None = None
+    at_most: float | None = None
+
+    def verdict(self) -> None:
+        """Figures alone give no verdict."""
+
+    def fields(self) -> dict[str, Any]:
+        """The interval or the bound. The reason states them, so there is no summary of the figures."""
+        if self.interval is not None:
+            return {**self.interval.fields(), "figures": {"draws_needed": self.draws}}
+        return {"figures": {"draws_needed": self.draws, "distance_at_most": self.at_most}, "summary": ""}
 
 
 def result_fields(finding: object) -> dict[str, Any]:
@@ -217,7 +253,7 @@ class Result:
     def __post_init__(self) -> None:
         # A result that was stored without a claim gets the one that its other fields imply.
         if not self.claim:
-            object.__setattr__(self, "claim", claim_for(self, Scope()))
+            object.__setattr__(self, "claim", claim_of(distance_clause(self, Scope()), self, Scope()))
 
     @property
     def terms(self) -> str:

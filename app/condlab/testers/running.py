@@ -1,51 +1,54 @@
-"""Running a tester on its oracles."""
+"""The one way from draws to a verdict."""
 
 import secrets
 import time
 import warnings
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from os import PathLike
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.random import Generator
 
 from condlab import wording
-from condlab.arrays import as_seed
-from condlab.domains import Sequences
-from condlab.errors import BudgetExceeded, BudgetWarning, InvalidInput, LimitExceeded
+from condlab.arrays import as_seed, require_fraction
+from condlab.distributions import distribution
+from condlab.domains import Domain
+from condlab.errors import BudgetExceeded, BudgetWarning, InvalidInput, OracleNotAllowed
 from condlab.oracles.base import Oracle
-from condlab.testers import registry
-from condlab.testers.base import Plan, Task, Trial
-from condlab.testers.claims import REFERENCES, claim_for
+from condlab.testers import planning, registry
+from condlab.testers.allocating import allocate, budget_warning, limit_samplers, tester_plan
+from condlab.testers.base import Plan, Task
+from condlab.testers.claims import CONSISTENT, claim_of
 from condlab.testers.intervals.tolerance import TOLERANCE
-from condlab.testers.planning import Target, cheapest, checked_options, checked_task, require_oracle_count
-from condlab.testers.result import Inconclusive, Interval, Result, result_fields
-from condlab.testers.sequences.numbering import CHECKS_ALONE
-from condlab.testers.sequences.subject import opened, positions_of, sequence_subject, sequences_of
-from condlab.testers.supplied.outcome import Outcome
-from condlab.testers.supplied.sources import Source, Subject, as_source, holds_observations, subject_of
-from condlab.values.strays import WithStrays
+from condlab.testers.planning import Target
+from condlab.testers.question import Question, Run
+from condlab.testers.result import Finding, Inconclusive, Interval, Narrowing, Refuted, Result, result_fields
+from condlab.testers.sources import Source, SourceLike, as_source
+from condlab.testers.spaces import space_of
+
+__all__ = ["OnInterval", "Progress", "budget_warning", "prepare", "run"]
 
 Progress: TypeAlias = Callable[[int, Plan], None]
 """Called with the queries spent so far and the plan: once before the first request, then after each."""
 OnInterval: TypeAlias = Callable[[int, Interval], None]
 """Called with the queries spent so far and the interval around the distance, after each stage."""
 
-# Keeps a tester's stream apart from that of an oracle given the same seed.
-_TESTER_STREAM = 0x7E57
-_BARE_FUNCTION = " Or pass the bare function, to test it on cells: assert_uniform(sampler, over=range(size))."
+# These keep a run's streams apart from that of an oracle given the same seed.
+_TESTER_STREAM, _CHECKS_STREAM = 0x7E57, 0xC4EC
 
 
 def run(
     tester: str,
-    oracle: Source,
-    other: Source | None = None,
+    oracle: SourceLike,
+    other: SourceLike | None = None,
     *,
     epsilon: float,
     delta: float = 0.05,
     target: Target | None = None,
-    over: Iterable[Any] | Sequences | None = None,
+    over: Iterable[Any] | Domain | None = None,
     seed: int | None = None,
     progress: Progress | None = None,
     on_interval: OnInterval | None = None,
@@ -72,7 +75,8 @@ def run(
             "zipf", "size": 100}`; the path of a weight file or a formula; or a `Distribution`.
         over: The possible values of a function or of draws, as a range, a collection or `Sequences`.
         seed: Fixes the tester's own random choices. Seed the oracle too, to repeat a run.
-        progress: Called as `progress(spent, plan)` at the start and after each request to an oracle.
+        progress: Called as `progress(spent, plan)` at the start and after each request to an oracle. The plan
+            counts in the checks, and the run never passes its maximum.
         on_interval: Called as `on_interval(spent, interval)` each time the bounds on a distance are updated.
             They are `interval.lower` and `interval.upper`.
         tally: Keep the counts of plain draws, for `Result.plot`. They are always kept for your own functions
@@ -93,113 +97,58 @@ def run(
         >>> print(result.verdict, result.tester)
         reject uniformity-pcond
     """
-    sources = [as_source(each) for each in ([oracle] if other is None else [oracle, other])]
-    if other is oracle and holds_observations(sources):
+    seed = secrets.randbits(53) if seed is None else as_seed(seed)
+    rng, checks_rng = (np.random.default_rng([stream, seed]) for stream in (_TESTER_STREAM, _CHECKS_STREAM))
+    sources = [
+        as_source(each, checks_rng, tally) for each in ([oracle] if other is None else [oracle, other])
+    ]
+    if other is oracle and sources[0].total is not None:
         raise InvalidInput(
             "A sample always agrees with itself. Compare two, such as draws[::2] and draws[1::2].",
             field="other",
         )
-    require_oracle_count(tester, len(sources))
-    options = checked_options(tester, options)
-    seed = secrets.randbits(53) if seed is None else as_seed(seed)
-    rng = np.random.default_rng([_TESTER_STREAM, seed])
+
+    # Plan.
+    question = _question(tester, sources, epsilon, delta, target, over, options)
+    limit_samplers(question, sources)
+    space = space_of(question, sources)
+    state = Run(question, space, sources, allocate(question, space, sources), checks_rng)
+    if warning := budget_warning(state.allocation.plan, [each.oracle for each in sources if each.oracle]):
+        warnings.warn(warning, BudgetWarning, stacklevel=2)
+    if (first := sources[0].oracle) and (last := sources[-1].oracle) and first is not last:
+        last.separate_from(first)
+    narrowing = _report(state, progress, on_interval)
     started = time.perf_counter()
-    target = opened(target)
-    sequences = sequences_of(sources, target, over)
-    # The checks bring in scipy, which `import condlab` must not.
-    if holds_observations(sources) and sequences:
-        from condlab.testers.sequences.observed import judge_sequences
 
-        outcome = judge_sequences(tester, sources, sequences, epsilon, delta, target, options, rng)
-    elif holds_observations(sources):
-        from condlab.testers.supplied.observed import judge_observations
+    # Draw, check the law and test. Then check the order of all that was drawn.
+    finding = _examine(state, rng)
+    is_users = any(source.user_supplied for source in sources)
+    comparison = None
+    if is_users or tally:
+        with suppress(Refuted):
+            comparison = space.comparison(state)
+    if is_users:
+        finding = _with_independence(state, finding, rng)
 
-        outcome = judge_observations(tester, sources, epsilon, delta, target, over, options, rng)
-    else:
-        if sequences:
-            subject = sequence_subject(tester, sources, sequences, target)
-        else:
-            subject = subject_of(tester, sources, target, over, rng, options)
-        task, plan = _prepared(subject, epsilon, delta, options)
-        if warning := budget_warning(plan, subject.oracles):
-            warnings.warn(warning, BudgetWarning, stacklevel=2)
-        started = time.perf_counter()
-        outcome = _run_plan(subject, task, plan, rng, progress, on_interval, tally)
+    # State the claim.
+    fields = result_fields(finding)
     result = Result(
-        tester=outcome.tester,
-        queries=outcome.queries,
-        guarantee=outcome.guarantee,
-        epsilon=float(epsilon),
-        delta=float(delta),
-        size=outcome.size,
+        tester=state.allocation.plan.tester,
+        queries=sum(source.drawn for source in sources),
+        guarantee=state.guarantee,
+        epsilon=question.epsilon,
+        delta=question.delta,
         seed=seed,
-        round_trips=outcome.round_trips,
+        round_trips=sum(source.round_trips for source in sources),
         seconds=time.perf_counter() - started,
-        assumes=outcome.scope.assumes,
-        comparison=outcome.comparison,
-        tolerance=options.get(TOLERANCE.name),
-        narrowing=outcome.narrowing,
-        length=sequences.length if sequences else None,
-        alphabet=sequences.alphabet if sequences else None,
-        **result_fields(outcome.finding),
+        assumes=space.scope.assumes,
+        comparison=comparison,
+        tolerance=question.options.get(TOLERANCE.name),
+        narrowing=narrowing,
+        **space.shape,
+        **{"summary": question.problem.summary(fields), **fields},
     )
-    return replace(result, claim=claim_for(result, outcome.scope))
-
-
-def _run_plan(
-    subject: Subject,
-    task: Task,
-    plan: Plan,
-    rng: Generator,
-    progress: Progress | None,
-    on_interval: OnInterval | None,
-    tally: bool,
-) -> Outcome:
-    """Run the plan's tester on metered views of the oracles, with the checks if a user supplied any."""
-
-    def report() -> None:
-        if progress is not None:
-            progress(sum(meter.spent for meter in meters), plan)
-
-    def narrowed(interval: Interval) -> None:
-        spent = subject.queries(meters)
-        outcome.narrowing.append([spent, interval.lower, interval.upper])
-        if on_interval is not None:
-            on_interval(spent, interval)
-
-    def test(trial: Trial, plan: Plan) -> Any:
-        try:
-            return chosen.body(trial, plan.numbers)
-        except BudgetExceeded as refusal:
-            return Inconclusive(
-                f"The budget ran out: the next step needs {wording.queries(refusal.requested)} and "
-                f"{refusal.remaining:,} are left. A budget of {plan.max_queries:,} always suffices.",
-                trial.partial,
-            )
-
-    chosen, oracles = registry.find(plan.tester), subject.oracles
-    if oracles[0] is not oracles[-1]:
-        oracles[-1].separate_from(oracles[0])
-    meters = tuple(each.view(chosen.oracle, report) for each in oracles)
-    trial = Trial(task, meters, rng, on_interval=narrowed)
-    subject.scope.reference = subject.scope.reference or REFERENCES[task.reference]
-    size = task.size - isinstance(subject.cells, WithStrays)
-    outcome = Outcome(plan.tester, plan.guarantee, size, subject.scope)
-    report()
-    if task.sequences:
-        from condlab.testers.sequences.running import run_on_sequences
-
-        trial.positions = positions_of(task.sequences, oracles, task.target)
-        run_on_sequences(outcome, subject, trial, plan, _room(oracles), test, tally)
-    elif subject.user_supplied or tally:
-        from condlab.testers.supplied.checked import run_checked
-
-        run_checked(outcome, subject, trial, plan, _room(oracles), test)
-    else:
-        outcome.finding = test(trial, plan)
-    outcome.queries = subject.queries(meters)
-    outcome.round_trips = sum(meter.round_trips for meter in meters)
-    return outcome
+    return replace(result, claim=claim_of(question.problem.claim(result, space.scope), result, space.scope))
 
 
 def prepare(
@@ -211,46 +160,115 @@ def prepare(
     target: Target | None = None,
     **options: Any,
 ) -> tuple[Task, Plan]:
-    """Make every check that `run` makes, and choose its plan, without a query."""
+    """Make every check of its arguments that `run` makes, and choose the tester's plan, without a query."""
     if not all(isinstance(oracle, Oracle) for oracle in oracles):
         raise InvalidInput(
             "A tester runs on an oracle: open a session, or wrap a distribution in LocalOracle.",
             field="oracle",
         )
-    require_oracle_count(tester, len(oracles))
-    target = opened(target)
-    if sequences := sequences_of(oracles, target, None):
-        return _prepared(sequence_subject(tester, oracles, sequences, target), epsilon, delta, options)
-    return _prepared(subject_of(tester, oracles, target, None, None, options), epsilon, delta, options)
+    sources = [as_source(oracle, np.random.default_rng()) for oracle in oracles]
+    question = _question(tester, sources, epsilon, delta, target, None, options)
+    return tester_plan(question, space_of(question, sources), sources)
 
 
-def _prepared(subject: Subject, epsilon: float, delta: float, options: dict[str, Any]) -> tuple[Task, Plan]:
-    tester, oracles, target = subject.tester, subject.oracles, subject.target
-    if oracles[0].size != oracles[-1].size:
-        raise InvalidInput(
-            f"The oracles have {oracles[0].size:,} and {oracles[-1].size:,} points; the sizes must match.",
-            field="sessions",
+def _question(
+    tester: str,
+    sources: Sequence[Source],
+    epsilon: float,
+    delta: float,
+    target: Any,
+    over: Any,
+    options: dict[str, Any],
+) -> Question:
+    """The question that these arguments ask, or the error that names the wrong one. It makes no draw."""
+    planning.require_oracle_count(tester, len(sources))
+    options = planning.checked_options(tester, options)
+    require_fraction(epsilon=epsilon, delta=delta)
+    plain = next((source for source in sources if source.oracle is None), None)
+    if plain is not None and all(each.oracle != "samp" for each in registry.named(tester)):
+        raise OracleNotAllowed(
+            f"{'A bare function gives' if plain.total is None else 'Observations are'} plain draws only, and "
+            f"{tester} needs conditional ones. Name the problem instead: "
+            f'condlab.run("{registry.problem_of(tester)}", …).',
+            requested=registry.named(tester)[0].oracle,
+            oracles=["samp"],
         )
-    task = checked_task(tester, oracles[0].domain, epsilon, delta, target, options, len(oracles))
-    plan = cheapest(tester, [oracle.oracles for oracle in oracles], task, _room(oracles))
-    if plan.obstacle is not None and plan.numbers is not CHECKS_ALONE:
-        cure = _BARE_FUNCTION if subject.user_supplied and registry.find(plan.tester).oracle == "samp" else ""
-        raise LimitExceeded(plan.obstacle + cure, field="tester")
-    return task, plan
+    planning.require_reference(tester, len(sources), target)
+    # Only when a spec or a file is loaded is its domain known.
+    if isinstance(target, str | PathLike) or (
+        isinstance(target, dict) and isinstance(target.get("family"), str)
+    ):
+        target = distribution(target)
+    return Question(tester, registry.problem(tester), float(epsilon), float(delta), target, over, options)
 
 
-def budget_warning(plan: Plan, oracles: Sequence[Oracle]) -> str | None:
-    """The warning due where the oracles' budgets may not cover the plan."""
-    room = _room(oracles)
-    if room is None or plan.max_queries <= room or plan.numbers is CHECKS_ALONE:
-        return None
-    return (
-        f"{plan.tester} needs about {plan.mean_queries:,.0f} queries and at most {plan.max_queries:,}, "
-        f"and the budget covers {room:,}. The result may be inconclusive."
-    )
+def _report(run: Run, progress: Progress | None, on_interval: OnInterval | None) -> Narrowing:
+    """Have the run tell the caller how far it is. Returns the list in which it notes its intervals."""
+    narrowing: Narrowing = []
+
+    def spent() -> int:
+        return sum(source.drawn for source in run.sources)
+
+    def narrowed(interval: Interval) -> None:
+        narrowing.append([spent(), interval.lower, interval.upper])
+        if on_interval is not None:
+            on_interval(spent(), interval)
+
+    run.on_interval = narrowed
+    if progress is not None:
+        plan = run.allocation.whole_plan
+        progress(spent(), plan)
+        for source in run.sources:
+            source.after_request.append(lambda: progress(spent(), plan))
+    return narrowing
 
 
-def _room(oracles: Sequence[Oracle]) -> int | None:
-    """The largest plan that the budgets cover, taking two oracles to share its cost evenly."""
-    left = [oracle.remaining for oracle in oracles if oracle.remaining is not None]
-    return min(left) * len({id(oracle) for oracle in oracles}) if left else None
+def _examine(run: Run, rng: Generator) -> Finding | None:
+    """What the checks of the law find, or else what the tester does. `rng` is the tester's."""
+    problem, space, allocation = run.question.problem, run.space, run.allocation
+    if allocation.unchecked:
+        space.scope.remarks.append(allocation.unchecked)
+    try:
+        with space.watching(run):
+            finding = problem.check(run) if allocation.draws else None
+            if finding is None:
+                finding = problem.review(run, problem.judge(run) if allocation.is_sample else _test(run, rng))
+    except Refuted as refuted:
+        run.guarantee, finding = "proven", refuted.witness
+    except BudgetExceeded:
+        known = None if run.question.is_exact or not problem.compares else run.at_least
+        return Inconclusive("The budget ran out during the checks on plain draws.", known)
+    return space.review(run, finding)
+
+
+def _test(run: Run, rng: Generator) -> Finding | None:
+    """What the tester finds."""
+    plan, sources = run.allocation.plan, run.sources
+    if run.allocation.kind != "samp":
+        run.space.scope.assumptions += [CONSISTENT] * any(source.user_supplied for source in sources)
+        for source in sources:
+            source.skip_kept()
+    trial = replace(run.space.trial(run, rng), on_interval=run.on_interval)
+    # The checks' lower end is for all values, so a tester that sees only cells cannot start from it.
+    trial.partial = run.at_least if run.at_least.lower and not run.space.scope.resolution else None
+    run.guarantee = plan.guarantee
+    try:
+        return registry.find(plan.tester).body(trial, plan.numbers)
+    except BudgetExceeded as refusal:
+        return Inconclusive(
+            f"The budget ran out: the next step needs {wording.queries(refusal.requested)} and "
+            f"{refusal.remaining:,} are left. A budget of {plan.max_queries:,} always suffices.",
+            trial.partial,
+        )
+
+
+def _with_independence(run: Run, finding: Finding | None, rng: Generator) -> Finding | None:
+    # Its checks bring in scipy, which `import condlab` must not.
+    from condlab.testers.independence import with_independence
+
+    def examine(parts: Sequence[Source]) -> Finding | None:
+        return _examine(
+            Run(run.question, run.space, parts, allocate(run.question, run.space, parts), run.rng), rng
+        )
+
+    return with_independence(run, finding, examine)

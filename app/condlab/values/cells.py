@@ -1,10 +1,9 @@
 """The interface between a user's values and a tester's points."""
 
 from abc import ABC, abstractmethod
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.random import Generator
 
 from condlab.arrays import Bools, Ints
 from condlab.distributions.base import Distribution
@@ -19,24 +18,14 @@ class OutsideSupport(Exception):
         self.value = value
 
 
-class Encoded(NamedTuple):
-    """Draws as the `points` of their cells, in order.
-
-    Where a cell holds several values, `raw` may keep the draws or their offsets for the finer checks.
-    """
-
-    points: Ints
-    raw: Values | None = None
-
-
 class Cells(ABC):
     """A partition of a sampler's values into cells, numbered as the points 1…size.
 
     `target` is the law that the points should follow, or None where that is uniform or unknown.
 
     Two phrases are for reports. `extent` counts the values, as in "6 values", or is empty if they are not
-    counted. `resolution` describes the cells, as in "64 cells of about equal probability", or is None where
-    each value has its own point.
+    counted. `resolution` describes the cells, as in "64 equally likely ranges", or is None where each value
+    has its own point.
     """
 
     size: int
@@ -45,7 +34,7 @@ class Cells(ABC):
     resolution: str | None = None
 
     @abstractmethod
-    def encode(self, values: Values, rng: Generator) -> Encoded:
+    def encode(self, values: Values) -> Ints:
         """The points of these draws. Raises `OutsideSupport` for a draw that has no probability."""
 
     def holds(self, values: Values) -> Bools:
@@ -56,6 +45,10 @@ class Cells(ABC):
     def describe(self, first: int, last: int) -> str:
         """The values in the points from `first` to `last`, as a witness names them."""
 
-    def detail(self, raw: Values) -> dict[str, Any]:
-        """The `raw` part of draws in random order, as keywords for the checks' `Sample`."""
+    def detail(self, values: Values) -> dict[str, Any]:
+        """What the cells hide of these draws, which are in random order, as keywords for a `Sample`."""
         return {}
+
+    def how_to_split(self, point: int) -> str | None:
+        """If the cell holds values that could be told apart, a sentence on how to have that done."""
+        return None

@@ -1,17 +1,22 @@
-"""Draws of any type as one flat array, and single values as messages show them."""
+"""Draws of any type as one array, and single values as messages show them."""
 
 import math
 import reprlib
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
+from contextlib import suppress
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.random import Generator
 from numpy.typing import NDArray
 
+from condlab.arrays import Ints, require_unmasked
 from condlab.errors import InvalidInput
 
+Draws: TypeAlias = NDArray[Any]
+"""Draws along the first axis. Numbers, and arrays of one shape, make a numeric array; others are objects."""
 Values: TypeAlias = NDArray[Any]
-"""One draw an entry: a numeric array where that loses nothing, and otherwise an array of objects."""
+"""`Draws` in a flat array, where each is a number or can be a dict's key."""
 
 _BRIEF = reprlib.Repr()
 _BRIEF.maxstring = _BRIEF.maxother = _BRIEF.maxlong = 60
@@ -19,24 +24,47 @@ _BRIEF.maxtuple = 12
 _ALREADY_PLAIN = {int, str, bytes, bool}
 
 
-def as_values(draws: Iterable[Any]) -> Values:
-    """The draws as a flat array. Each row of a table becomes a tuple."""
+def as_draws(draws: Iterable[Any]) -> Draws:
+    """The draws as an array, which loses nothing of them."""
     if hasattr(draws, "__array__"):
+        require_unmasked(draws, "draws")
         array = np.asarray(draws)
-        if array.ndim == 1 and array.dtype.kind in "iuf":
+        if array.dtype.kind in "iuf" or (array.dtype.kind == "b" and array.ndim > 1):
             return array
         draws = array if array.dtype.kind in "mM" else array.tolist()
     listed = list(draws)
     types = set(map(type, listed))
-    if len(types) == 1 and issubclass(next(iter(types)), float | np.floating | np.integer):
+    kind = next(iter(types)) if len(types) == 1 else object
+    if issubclass(kind, float | np.floating | np.integer):
         return np.array(listed)
-    if not types <= _ALREADY_PLAIN:
-        listed = [plain(value) for value in listed]
-        types = set(map(type, listed))
     # Left to itself, numpy would round whole numbers past 2^63 to floats.
-    if types == {int} and min(listed) >= -(2**63) and max(listed) < 2**63:
+    if kind is int and min(listed) >= -(2**63) and max(listed) < 2**63:
         return np.array(listed, dtype=np.int64)
+    if kind is np.ndarray and len({(each.shape, each.dtype) for each in listed}) == 1:
+        return as_draws(np.array(listed))
+    if any(issubclass(each, np.ndarray) for each in types):
+        for each in listed:
+            require_unmasked(each, "A draw")
     return np.fromiter(listed, dtype=object, count=len(listed))
+
+
+def joined(batches: Sequence[Draws]) -> Draws:
+    """Several arrays of draws as one. Where their shapes or kinds of number differ, it holds objects."""
+    filled = [batch for batch in batches if len(batch)] or batches[:1]
+    if len({(batch.shape[1:], batch.dtype.kind) for batch in filled}) > 1:
+        filled = [np.fromiter(batch.tolist(), dtype=object, count=len(batch)) for batch in filled]
+    return filled[0] if len(filled) == 1 else np.concatenate(filled)
+
+
+def as_values(draws: Iterable[Any]) -> Values:
+    """The draws as a flat array. Each row of a table becomes a tuple."""
+    array = as_draws(draws)
+    if array.ndim == 1 and array.dtype.kind != "O":
+        return array
+    if array.ndim == 2 and array.dtype.kind in "biu":
+        return as_draws(map(tuple, array.tolist()))
+    listed = array.tolist()
+    return as_draws(listed if set(map(type, listed)) <= _ALREADY_PLAIN else map(plain, listed))
 
 
 def plain(value: Any) -> Any:
@@ -65,6 +93,33 @@ def keys(values: Values) -> list[Any]:
     """The values as a list of dict keys."""
     listed: list[Any] = values.tolist()
     return list(map(plain, listed)) if values.dtype.kind == "f" and np.isnan(values).any() else listed
+
+
+def ranks(draws: Draws, rng: Generator) -> Ints:
+    """A number from 0 for each draw: the same for equal ones, and in their order where they have one."""
+    if draws.ndim > 1 and draws.dtype.kind != "O":
+        draws = _as_bytes(draws.reshape(len(draws), -1))
+    elif (draws := as_values(draws)).dtype.kind == "O":
+        listed = draws.tolist()
+        distinct = list(dict.fromkeys(listed))
+        # Values with no order, or only a partial one, must not keep that in which they first came.
+        distinct = [distinct[k] for k in rng.permutation(len(distinct))]
+        with suppress(TypeError, ValueError, ArithmeticError):
+            distinct = sorted(distinct)
+        places = {value: place for place, value in enumerate(distinct)}
+        return np.fromiter(map(places.__getitem__, listed), np.int64, len(listed))
+    return np.unique(draws, return_inverse=True)[1].astype(np.int64)
+
+
+def _as_bytes(rows: Draws) -> Draws:
+    """Each row of numbers as one value. These sort as the rows do."""
+    if rows.dtype.kind != "f" and rows.min() >= 0 and rows.max() < 256:
+        words = rows.astype(np.uint8)
+    else:
+        bits = rows.astype(np.float64).view(np.int64) if rows.dtype.kind == "f" else rows.astype(np.int64)
+        flipped = bits >> 63 if rows.dtype.kind == "f" else 0
+        words = (bits ^ (flipped | -(2**63))).astype(">i8")
+    return np.ascontiguousarray(words).view(f"V{words[0].nbytes}").ravel()
 
 
 def shown(value: Any) -> str:

@@ -4,12 +4,11 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from numpy.random import Generator
 
 from condlab.arrays import Bools, Ints
 from condlab.distributions.base import Distribution
 from condlab.distributions.piecewise import from_weights
-from condlab.values.cells import Cells, Encoded, OutsideSupport
+from condlab.values.cells import Cells, OutsideSupport
 from condlab.values.draws import Values, counted
 from condlab.values.supports import Support
 
@@ -24,9 +23,9 @@ class EachValue(Cells):
         self.support, self.target = support, law
         self.size, self.extent = support.count, counted(support.count, "value")
 
-    def encode(self, values: Values, rng: Generator) -> Encoded:
+    def encode(self, values: Values) -> Ints:
         """Each draw's place in the support, from 1."""
-        return Encoded(_possible(self.support, self.target, values).astype(np.int64) + 1)
+        return _possible(self.support, self.target, values).astype(np.int64) + 1
 
     def holds(self, values: Values) -> Bools:
         """Which draws are in the support and have some probability."""
@@ -52,13 +51,12 @@ class ValueRuns(Cells):
             self.target = from_weights(law.mass(ends[:-1] + 1, ends[1:]))
         self._edges = np.array(self._ends, dtype=np.int64 if support.count <= 2**62 else object)
         self.size, self.extent = len(self._ends) - 1, counted(support.count, "value")
-        self.resolution = f"{counted(self.size, 'cell')} of about equal probability"
+        self.resolution = counted(self.size, "equally likely range")
 
-    def encode(self, values: Values, rng: Generator) -> Encoded:
-        """Each draw's run, with its offset if the values are equally likely."""
+    def encode(self, values: Values) -> Ints:
+        """Each draw's run."""
         offsets = _possible(self._support, self._law, values)
-        points = self._edges.searchsorted(offsets, side="right").astype(np.int64)
-        return Encoded(points, offsets if self._law is None else None)
+        return self._edges.searchsorted(offsets, side="right").astype(np.int64)
 
     def holds(self, values: Values) -> Bools:
         """Which draws are in the support and have some probability."""
@@ -68,12 +66,12 @@ class ValueRuns(Cells):
         """The first and last value of these runs."""
         return self._support.span(self._ends[first - 1], self._ends[last] - 1)
 
-    def detail(self, raw: Values) -> dict[str, Any]:
-        """The offsets, and the number of values that they should be uniform on."""
-        return {
-            "offsets": raw[: _MOST_BITS // self._support.count.bit_length() + 1],
-            "span": self._support.count,
-        }
+    def detail(self, values: Values) -> dict[str, Any]:
+        """If the values are equally likely, their offsets, and the number that they should be uniform on."""
+        if self._law is not None:
+            return {}
+        span = self._support.count
+        return {"offsets": self._support.offsets(values[: _MOST_BITS // span.bit_length() + 1]), "span": span}
 
 
 def _holds(support: Support, law: Distribution | None, values: Values) -> Bools:

@@ -1,23 +1,16 @@
-"""Cells for the laws of `scipy.stats`, frozen or of the newer classes. Nothing here imports scipy."""
+"""One interface to the laws of `scipy.stats`, frozen or of the newer classes. Nothing here imports scipy."""
 
 from typing import Any, Protocol
 
 import numpy as np
 from numpy.random import Generator
 
-from condlab.arrays import Bools, Floats
-from condlab.distributions.piecewise import from_weights
+from condlab.arrays import Floats
 from condlab.errors import InvalidInput
-from condlab.values.cells import Cells, Encoded, OutsideSupport
-from condlab.values.draws import Values, counted, shown
 
-# A discrete law gets a point for each value if this many values hold all but its tails.
-_MOST_VALUES = 2**16
-_TAIL = 1e-6
-# The least probability given to a cell. A tail computed as 1 − sum can round to zero or below.
-_LEAST_MASS = 1e-12
-# Rounding to a float moves probability across an edge. An edge where it could move more is left out.
-_MOST_ROUNDED = 1e-7
+_EXACT_IN_A_FLOAT = 2.0**53
+# A distribution function may be this far out of its range or order, as one that is integrated can be.
+_CDF_ERROR = 1e-6
 
 
 class ScipyLaw(Protocol):
@@ -35,7 +28,7 @@ def is_law(source: object) -> bool:
 
 
 class Law:
-    """One interface to scipy's two generations of univariate laws."""
+    """A univariate law. One of angles has a `period`, and lies on one turn of the circle."""
 
     def __init__(self, source: Any) -> None:
         self.source = source
@@ -43,8 +36,67 @@ class Law:
         self.low, self.high = _support(source)
         ancestors = {each.__name__ for each in type(self._family).__mro__}
         self.discrete = bool(ancestors & {"rv_discrete", "DiscreteDistribution"})
-        self.quantile = source.ppf if hasattr(source, "ppf") else source.icdf
         self.survival = source.sf if hasattr(source, "sf") else source.ccdf
+        self.period: float | None = None
+        name = getattr(self._family, "name", None)
+        if name == "vonmises":
+            # scipy repeats its density along the whole line, so that its cdf rises by 1 at each turn.
+            centre, self.period = float(source.median()), 2 * np.pi * _scale(source)
+            self.low, self.high = centre - self.period / 2, centre + self.period / 2
+        if self.discrete and name != "randint" and max(_parameters(source), default=0) > _EXACT_IN_A_FLOAT:
+            raise InvalidInput(
+                "The target has a parameter above 2^53, where scipy's probabilities are unreliable and may "
+                "take hours. Test against its normal approximation, scipy.stats.norm(mean, deviation).",
+                field="target",
+            )
+
+    def cdf(self, x: Any) -> Floats:
+        """The distribution function at `x`."""
+        with np.errstate(all="ignore"):
+            inside = x if self.period is None else np.clip(x, self.low, self.high)
+            return np.asarray(self.source.cdf(inside), dtype=np.float64)
+
+    def quantiles(self, levels: Floats) -> Floats:
+        """The least values at which the distribution function reaches `levels`."""
+        if self.discrete and self._inherits("_ppf") and not self.sums_its_cdf and self.low > -np.inf:
+            return self._bisected(levels)
+        with np.errstate(all="ignore"):
+            quantile = self.source.ppf if hasattr(self.source, "ppf") else self.source.icdf
+            return np.asarray(quantile(levels), dtype=np.float64)
+
+    def checked_cdf(self, ascending: Floats) -> Floats:
+        """The distribution function at these points, once it has behaved as one at and beyond them."""
+        at, reach = self.cdf(ascending), ascending[-1] - ascending[0]
+        beyond = np.empty(0) if self.discrete else self.cdf(ascending[[0, -1]] + np.array([-reach, reach]))
+        in_range = not (np.abs(np.append(at, beyond) - 0.5) > 0.5 + _CDF_ERROR).any()
+        if not (in_range and np.isfinite(at).all() and (np.diff(at) >= -_CDF_ERROR).all()):
+            raise InvalidInput(
+                "The target's cdf is not a distribution function: it must rise from 0 to 1 and never fall. "
+                "Compare with the law's own sampler instead: condlab.assert_same(sampler, law.rvs).",
+                field="target",
+            )
+        return at
+
+    def own_draws(self, n: int, rng: Generator) -> Any:
+        """`n` draws by the law's own sampler, or None if it has none that could disagree with its cdf."""
+        if hasattr(self.source, "rvs") and not self._inherits("_rvs"):
+            return self.source.rvs(size=n, random_state=rng)
+        return None
+
+    def _inherits(self, method: str) -> bool:
+        """Whether scipy works out `method` in its general way, which is slow and can give up."""
+        owner = getattr(getattr(type(self._family), method, None), "__qualname__", "").partition(".")[0]
+        return owner in ("rv_generic", "rv_discrete", "rv_continuous")
+
+    def _bisected(self, levels: Floats) -> Floats:
+        """`quantiles` of a discrete law, found from the cdf alone. They may be as large as 10^300."""
+        below, upto = np.zeros(len(levels)), np.full(len(levels), min(self.high - self.low + 1, 1e300))
+        for _ in range(80):
+            far = upto > 4 * below + 4
+            middle = np.ceil(np.where(far, np.sqrt(below + 1) * np.sqrt(upto), (below + upto) / 2))
+            reached = ~(self.cdf(self.low - 1 + middle) < levels)
+            below, upto = np.where(reached, below, middle), np.where(reached, middle, upto)
+        return np.asarray(self.low - 1 + upto)
 
     @property
     def table(self) -> dict[Any, float] | None:
@@ -57,95 +109,18 @@ class Law:
     @property
     def sums_its_cdf(self) -> bool:
         """Whether scipy adds up the pmf to find the cdf, which far out in a heavy tail fills the memory."""
-        method = getattr(type(self._family), "_cdf", None)
-        return getattr(method, "__qualname__", "") == "rv_discrete._cdf" and self.low > -np.inf
+        return self.discrete and self._inherits("_cdf") and self.low > -np.inf
 
 
-class LawCells(Cells):
-    """Intervals that cover the line. Cell k holds the values above edge k − 1, up to and with edge k."""
-
-    def __init__(self, law: Law, cells: int) -> None:
-        self._law = law
-        self.extent = ""
-        window = _window(law) if law.discrete else None
-        if window is not None:
-            self._edges, masses = window
-            if self._edges[0] < law.low and self._edges[-1] >= law.high:
-                self.extent = counted(len(masses) - 2, "value")
-            else:
-                self.resolution = "a cell for each likely value and one for each tail"
-        else:
-            self._edges = _quantile_edges(law, cells)
-            masses = np.diff(law.source.cdf(self._edges), prepend=0, append=1)
-            self.resolution = f"{counted(len(masses), 'cell')} of about equal probability"
-        # A first or last cell that the support leaves empty is no cell.
-        first = int(self._edges[0] < law.low)
-        last = len(masses) - int(self._edges[-1] >= law.high)
-        self._edges = self._edges[first : last - 1]
-        self.target = from_weights(np.maximum(masses[first:last], _LEAST_MASS))
-        self.size = self.target.size
-
-    def encode(self, values: Values, rng: Generator) -> Encoded:
-        """Each draw's interval, and for a continuous law the draw itself."""
-        law, numbers = self._law, as_numbers(values)
-        if not (possible := self.holds(values)).all():
-            raise OutsideSupport(values[np.argmin(possible)])
-        if not law.discrete and _are_short(values):
-            # A float32 or float16 is a rounded draw, so add uniform noise as wide as its rounding step.
-            with np.errstate(all="ignore"):
-                numbers = numbers + (rng.random(len(values)) - 0.5) * np.spacing(values)
-        points = self._edges.searchsorted(numbers).astype(np.int64) + 1
-        return Encoded(points, None if law.discrete else values.astype(np.float64))
-
-    def holds(self, values: Values) -> Bools:
-        """Which draws the law can give."""
-        law, numbers = self._law, as_numbers(values)
-        with np.errstate(all="ignore"):
-            possible: Bools = np.isfinite(numbers) & (numbers >= law.low) & (numbers <= law.high)
-            if law.discrete:
-                distinct, place = np.unique(numbers, return_inverse=True)
-                possible &= (law.source.logpmf(distinct) > -np.inf)[place]
-                possible &= (numbers - self._edges[:1].sum()) % 1 == 0
-            elif _are_short(values):
-                ends = np.array([law.low, law.high]).astype(values.dtype)
-                possible = np.isfinite(values) & (values >= ends[0]) & (values <= ends[1])
-        return possible
-
-    def detail(self, raw: Values) -> dict[str, Any]:
-        """The floats, and the distribution function that they should follow."""
-        return {"floats": raw, "cdf": self._law.source.cdf}
-
-    def describe(self, first: int, last: int) -> str:
-        """The ends of these intervals."""
-        law = self._law
-        low = law.low if first == 1 else self._edges[first - 2] + law.discrete
-        high = law.high if last == self.size else self._edges[last - 1]
-        start, end = (
-            shown(int(x)) if law.discrete and float(x).is_integer() else f"{x:.6g}" for x in (low, high)
-        )
-        if low == high:
-            return start
-        if low == -np.inf:
-            return "any value" if high == np.inf else f"values up to {end}"
-        return f"values from {start} " + ("up" if high == np.inf else f"to {end}")
+def _parameters(source: Any) -> list[float]:
+    """The sizes of the numbers that the law was made with."""
+    named = getattr(source, "kwds", None) or getattr(source, "_original_parameters", {})
+    return [abs(float(each)) for each in (*getattr(source, "args", ()), *named.values())]
 
 
-def _are_short(values: Values) -> bool:
-    """Whether the values are floats of less than double precision, such as float32."""
-    return values.dtype.kind == "f" and values.dtype.itemsize < 8
-
-
-def as_numbers(values: Values) -> Floats:
-    """The draws as floats. Raises `InvalidInput` if one is not a number."""
-    if values.dtype.kind == "O":
-        for value in values.tolist():
-            if isinstance(value, str) or not hasattr(value, "__float__"):
-                raise InvalidInput(
-                    f"The target is a law of numbers, and the sampler gave {shown(value)}. Return one "
-                    "number a call, or take the number of draws: lambda n: rng.normal(size=n).",
-                    field="oracle",
-                )
-    return values.astype(np.float64)
+def _scale(source: Any) -> float:
+    """The `scale` of a frozen law that has one parameter of shape."""
+    return float(source.args[2] if len(source.args) > 2 else source.kwds.get("scale", 1))
 
 
 def _support(source: Any) -> tuple[float, float]:
@@ -164,45 +139,3 @@ def _support(source: Any) -> tuple[float, float]:
                 return float(low), float(high)
             cure = "Each of its parameters must be one number, within the range that the law allows."
     raise InvalidInput(f"The target is not a law of one number. {cure}", field="target")
-
-
-def _window(law: Law) -> tuple[Floats, Floats] | None:
-    """Edges and masses that give each likely value a cell, or None where there are too many such values."""
-    if law.sums_its_cdf:
-        values = np.arange(law.low, min(law.low + _MOST_VALUES, law.high + 1))
-        weights = law.source.pmf(values)
-        kept = int(np.cumsum(weights).searchsorted(1 - _TAIL)) + 1
-        values, weights = values[:kept], weights[:kept]
-        tails = 0.0, 1 - weights.sum()
-    else:
-        low, high = law.low, law.high
-        if high - low > 64:
-            low, high = law.quantile(np.array([_TAIL, 1 - _TAIL]))
-        if not high - low < _MOST_VALUES:
-            return None
-        values = np.arange(low, high + 1)
-        weights = law.source.pmf(values)
-        tails = (law.source.cdf(low - 1) if low > law.low else 0.0), law.survival(high)
-    return np.append(values[0] - 1, values), np.concatenate([[tails[0]], weights, [tails[1]]])
-
-
-def _quantile_edges(law: Law, cells: int) -> Floats:
-    """The quantiles that cut the law into `cells` cells of equal probability.
-
-    An edge is left out if rounding a draw to a float could move noticeable probability across it.
-    """
-    edges = np.unique(law.quantile(np.arange(1, cells) / cells))
-    edges = edges[np.isfinite(edges)]
-    gap = np.maximum(np.spacing(np.abs(edges)), np.finfo(np.float64).tiny)
-    if law.discrete:
-        rounded = np.where(gap > 1, law.source.cdf(edges + gap) - law.source.cdf(edges - gap), 0)
-    else:
-        rounded = law.source.cdf(edges + gap) - law.source.cdf(edges - gap)
-    if not (rounded <= _MOST_ROUNDED).any():
-        raise InvalidInput(
-            "The target is too narrow for floats to tell its values apart. Subtract its centre from the "
-            "draws and from the law.",
-            field="target",
-        )
-    kept: Floats = edges[rounded <= _MOST_ROUNDED]
-    return kept

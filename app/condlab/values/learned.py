@@ -2,13 +2,13 @@
 
 from bisect import bisect_left
 from collections import Counter
-from numbers import Real
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from numpy.random import Generator
 
-from condlab.values.cells import Cells, Encoded
+from condlab.arrays import Ints
+from condlab.values.cells import Cells
 from condlab.values.draws import Values, counted, keys, shown
 from condlab.values.supports import Support, in_order
 
@@ -16,8 +16,8 @@ from condlab.values.supports import Support, in_order
 class LearnedCells(Cells):
     """A cell for each frequent value of `pilot`, intervals for the others, and a last cell for the rest.
 
-    There are about `cells` in all. Only numbers, strings, bytes and tuples are put in intervals. If `over`
-    is given, every draw must be in it.
+    There are about `cells` in all. Values that have no order all fall in the last. If `over` is given,
+    every draw must be in it.
     """
 
     def __init__(self, pilot: list[Any], cells: int, over: Support | None = None) -> None:
@@ -30,20 +30,25 @@ class LearnedCells(Cells):
         self._edges = _edges(rare, len(pilot) // cells)
         self.size = len(self._frequent) + len(self._edges) + 1
         self.extent = ""
-        self.resolution = f"{counted(self.size, 'cell')} chosen from their first draws"
-        if not rare:
-            self.resolution = (
-                f"a cell for each of {counted(len(tally), 'value')} seen first and one for all others"
-            )
+        self.resolution = f"{counted(self.size, 'range')} chosen from their first draws"
+        if not self._edges:
+            self.resolution = f"{counted(self.size - 1, 'value')} seen first, or all others taken together"
 
-    def encode(self, values: Values, rng: Generator) -> Encoded:
-        """Each draw's cell, with its offset among the values stated, if any were."""
-        points = np.fromiter(map(self._point, keys(values)), np.int64, len(values))
-        return Encoded(points, None if self._over is None else self._over.offsets(values))
+    def encode(self, values: Values) -> Ints:
+        """Each draw's cell."""
+        if self._over is not None:
+            self._over.offsets(values)
+        return np.fromiter(map(self._point, keys(values)), np.int64, len(values))
 
-    def detail(self, raw: Values) -> dict[str, Any]:
-        """The offsets, and the number of values stated."""
-        return {} if self._over is None else {"offsets": raw, "span": self._over.count}
+    def detail(self, values: Values) -> dict[str, Any]:
+        """The draws' offsets among the values stated, and the number of those, if any were."""
+        return {} if self._over is None else {"offsets": self._over.offsets(values), "span": self._over.count}
+
+    def how_to_split(self, point: int) -> str | None:
+        """Any cell but a frequent value's may hold several."""
+        if point <= len(self._frequent):
+            return None
+        return "Have both samplers return something that can be sorted, such as a number or a string."
 
     def describe(self, first: int, last: int) -> str:
         """The frequent values by name, and the intervals by their ends."""
@@ -65,14 +70,17 @@ class LearnedCells(Cells):
             return place
         try:
             return len(self._frequent) + 1 + bisect_left(self._edges, value)
-        except TypeError:
+        except (TypeError, ArithmeticError):
             return self.size
 
 
 def _edges(values: list[Any], step: int) -> list[Any]:
     """Every `step`-th of the values in order, or none if they have no order."""
     try:
-        ordered = sorted(x for x in values if isinstance(x, Real | str | bytes | tuple) and x == x)
-    except TypeError:
+        ordered = sorted(x for x in values if x is not None and x == x)
+        # Sets can be sorted, though most pairs of them have no order.
+        if not all(a < b or a == b for a, b in pairwise(ordered)):
+            return []
+    except (TypeError, ValueError, ArithmeticError):
         return []
     return list(dict.fromkeys(ordered[max(step, 1) - 1 : -1 : max(step, 1)]))

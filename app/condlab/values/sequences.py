@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from condlab.arrays import Ints
+from condlab.arrays import Ints, require_unmasked
 from condlab.domains import Sequences
 from condlab.errors import InvalidInput
 from condlab.values.draws import shown
@@ -19,6 +19,9 @@ def as_rows(draws: Any, domain: Sequences) -> Ints:
     """
     if isinstance(draws, str) or not isinstance(draws, Iterable) or getattr(draws, "ndim", 1) == 0:
         raise InvalidInput(f"{shown(draws)} is not a list of {domain}.", field="oracle")
+    require_unmasked(draws, "draws")
+    if domain.length == 1 and isinstance(draws, np.ndarray) and draws.ndim == 1 and draws.dtype.kind != "O":
+        draws = draws[:, None]
     if getattr(draws, "ndim", 1) == 2:
         listed = np.asarray(draws)
     else:

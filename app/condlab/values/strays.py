@@ -4,10 +4,10 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
-from numpy.random import Generator
 
+from condlab.arrays import Ints
 from condlab.distributions.piecewise import from_weights
-from condlab.values.cells import Cells, Encoded, OutsideSupport
+from condlab.values.cells import Cells, OutsideSupport
 from condlab.values.draws import Values
 
 
@@ -25,16 +25,16 @@ class WithStrays(Cells):
             weights = np.ones(inner.size) if inner.target is None else inner.target.weights()
             self.target = from_weights(np.append(weights, 0))
 
-    def encode(self, values: Values, rng: Generator) -> Encoded:
-        """Each draw's cell. `raw` covers only the draws that are not strays."""
+    def encode(self, values: Values) -> Ints:
+        """Each draw's cell."""
         possible, points = self._inner.holds(values), np.full(len(values), self.size)
-        if not possible.any():
+        if possible.any():
+            points[possible] = self._inner.encode(values[possible])
+        else:
             # Values of the wrong kind altogether are a mistake in the call, which the cells can name.
             with suppress(OutsideSupport):
-                self._inner.encode(values, rng)
-            return Encoded(points)
-        points[possible], raw = self._inner.encode(values[possible], rng)
-        return Encoded(points, raw)
+                self._inner.encode(values)
+        return points
 
     def describe(self, first: int, last: int) -> str:
         """The inner cells' words, and "other values" for the last cell."""
@@ -43,6 +43,10 @@ class WithStrays(Cells):
         words = self._inner.describe(first, min(last, self.size - 1))
         return f"{words}, or other values" if last == self.size else words
 
-    def detail(self, raw: Values) -> dict[str, Any]:
-        """The inner cells' detail."""
-        return self._inner.detail(raw)
+    def detail(self, values: Values) -> dict[str, Any]:
+        """The inner cells' detail of the draws that are not strays."""
+        return self._inner.detail(values[self._inner.holds(values)])
+
+    def how_to_split(self, point: int) -> str | None:
+        """Strays need not be told apart, since none should come."""
+        return None if point == self.size else self._inner.how_to_split(point)

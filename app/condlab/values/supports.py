@@ -2,8 +2,8 @@
 
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from itertools import islice
+from collections.abc import Iterable, Iterator, Sequence, Sized
+from itertools import islice, permutations
 from numbers import Real
 from typing import Any
 
@@ -12,9 +12,12 @@ import numpy as np
 from condlab import limits
 from condlab.arrays import Bools
 from condlab.distributions.alignment import require_same_spelling
-from condlab.errors import InvalidInput
+from condlab.errors import InvalidInput, LimitExceeded
 from condlab.values.cells import OutsideSupport
 from condlab.values.draws import Values, as_values, keys, shown
+
+# The most items in all the tuples that an iterator may give as `over`.
+_MOST_PARTS = 5 * 10**7
 
 
 class Support(ABC):
@@ -170,15 +173,50 @@ def as_support(over: Any) -> Support:
         )
     if isinstance(over, range) and over:
         return Ranged(over)
-    values = keys(as_values(over if hasattr(over, "__array__") else islice(over, limits.MAX_POINTS + 1)))
     cure = "Have the sampler return a value's number, and give a range."
-    limits.require(len(values), limits.MAX_POINTS, "values", cure, "over")
+    if not isinstance(over, Sized):
+        over = _listed(iter(over), cure)
+    limits.require(len(over), limits.MAX_POINTS, "values", cure, "over")
+    values = keys(as_values(over))
     if not values:
         raise InvalidInput(
             "over is empty. An iterator is used up by one call, so keep it as over=list(values).",
             field="over",
         )
     return Listed(in_order(values) if isinstance(over, set | frozenset) else values)
+
+
+def _listed(values: Iterator[Any], cure: str) -> list[Any]:
+    """What an iterator gives, unless that is so much that it may never end, or would fill the memory."""
+    first = list(islice(values, 1))
+    parts = len(first[0]) if first and isinstance(first[0], Sized) else 1
+    most = min(limits.MAX_POINTS, _MOST_PARTS // max(parts, 1))
+    # Where values have many parts, so many of them are not even made: 11 items have 4·10^7 orders.
+    known_too_many = isinstance(values, permutations) and parts > 10
+    listed = first if known_too_many else [*first, *islice(values, most)]
+    if known_too_many or len(listed) > most:
+        raise LimitExceeded(f"over gives more than {most:,} values. {cure}", field="over", limit=most)
+    return listed
+
+
+def missing_over(draws: list[Any], name: str) -> InvalidInput:
+    """The error for a test of uniformity with no values stated. It suggests a call that fits `draws`."""
+    if all(isinstance(draw, float) for draw in draws) and not all(draw.is_integer() for draw in draws):
+        low, high = min(draws), max(draws)
+        ends = "" if 0 <= low < 0.1 and 0.9 < high <= 1 else "low, high - low"
+        line = f"assert_distributed_as({name}, scipy.stats.uniform({ends}))"
+    elif all(isinstance(draw, int | float) and not isinstance(draw, bool) for draw in draws):
+        low, high = int(min(draws)), int(max(draws))
+        ends = f"{low}, {high + 1}" if high - low < 30 else "low, high + 1"
+        line = f"assert_uniform({name}, over=range({ends}))"
+    else:
+        seen = sorted(map(shown, set(draws)))
+        line = f"assert_uniform({name}, over=[{', '.join(seen if len(seen) <= 8 else [*seen[:3], '…'])}])"
+    return InvalidInput(
+        "Say what the draws should be uniform on. Without that, a value that never comes would go unnoticed. "
+        f"Going by these draws, which may lack some values, write condlab.{line}.",
+        field="over",
+    )
 
 
 def in_order(values: Iterable[Any]) -> list[Any]:

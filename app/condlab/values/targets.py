@@ -1,6 +1,6 @@
 """Reading a target and an `over=` together, as the cells on which a sampler is tested."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,9 +13,10 @@ from condlab.distributions.piecewise import checked_weights, from_weights
 from condlab.domains import require_points
 from condlab.errors import InvalidInput
 from condlab.values.cells import Cells, OutsideSupport
-from condlab.values.draws import as_values, counted, keys, shown
+from condlab.values.draws import Values, as_values, counted, keys, shown
 from condlab.values.finite import EachValue, ValueRuns
-from condlab.values.laws import Law, LawCells, is_law
+from condlab.values.law_cells import law_cells
+from condlab.values.laws import Law, is_law
 from condlab.values.supports import Listed, Ranged, Support
 
 # The probability that a law may have beyond the values of an oracle which is tested against it.
@@ -41,10 +42,15 @@ def finite_cells(support: Support, law: Distribution | None, fineness: Fineness)
     return ValueRuns(support, law, fineness.cells)
 
 
-def target_cells(target: Any, over: Support | None, fineness: Fineness) -> Cells:
-    """Cells for a sampler that should follow `target`. `over` has the values, where the user stated them."""
+def target_cells(
+    target: Any, over: Support | None, fineness: Fineness, first: Callable[[int], Values]
+) -> Cells:
+    """Cells for a sampler that should follow `target`. `over` has the values, where the user stated them.
+
+    `first(n)` gives up to n of the sampler's draws, which are looked at only for their precision.
+    """
     if is_law(target) and (law := Law(target)).table is None:
-        return LawCells(law, fineness.cells)
+        return law_cells(law, fineness.cells, first)
     if (table := value_table(target)) is not None:
         support = Listed(keys(as_values(table)), "target")
         weights = from_weights(checked_weights(list(table.values()), "target"))

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import condlab
+from condlab.domains import Points
 from condlab.testers.base import Task, Trial
 from condlab.testers.trees import Tree, tree_for
 
@@ -20,7 +21,7 @@ TARGETS = {
 
 def tree_of(spec, spare_levels):
     law = condlab.distribution(spec)
-    return law, tree_for(Task(law.size, 0.1, 0.05, law), spare_levels)
+    return law, tree_for(Task(Points(law.size), 0.1, 0.05, law), spare_levels)
 
 
 @pytest.mark.parametrize("spare_levels", [0, 1, 4, 20])
@@ -48,7 +49,7 @@ def test_every_path_reaches_its_own_leaf_within_the_height(name, spare_levels):
 
 @pytest.mark.parametrize("size", [2, 3, 7, 48, 1000, 2**40, 2**40 + 1, LARGEST])
 def test_with_no_target_the_step_at_a_level_is_that_of_the_whole_path(size):
-    tree, rng = tree_for(Task(size, 0.1, 0.05)), np.random.default_rng(3)
+    tree, rng = tree_for(Task(Points(size), 0.1, 0.05)), np.random.default_rng(3)
     points = np.append([1, size], tree.draw_null(500, rng))
     levels = rng.integers(tree.height + 2, size=len(points))
     quick, whole = (
@@ -72,7 +73,7 @@ def test_medians_bring_the_mean_depth_near_the_entropy():
 
 
 def test_nodes_are_flipped_and_described():
-    task = Task(5, 0.1, 0.05)
+    task = Task(Points(5), 0.1, 0.05)
     oracle = condlab.LocalOracle([0, 0, 0, 1, 1], seed=1)
     tree, trial = tree_for(task), Trial(task, (oracle,), np.random.default_rng(1))
     steps = tree.steps(np.array([3]))

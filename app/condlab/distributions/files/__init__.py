@@ -8,7 +8,7 @@ from condlab.distributions.base import Distribution
 from condlab.distributions.files.points import Points, place, tally
 from condlab.distributions.files.reading import FIRST, Reading, first_labels
 from condlab.distributions.files.rows import read_rows
-from condlab.distributions.files.source import File, Source
+from condlab.distributions.files.source import File, OpenedFile
 from condlab.distributions.files.vocabulary import WEIGHTS
 from condlab.errors import InvalidInput
 from condlab.tables.columns import key_of
@@ -52,7 +52,7 @@ def read_file(source: File, **options: object) -> tuple[Distribution, Reading]:
 
 
 def _points(file: File, options: FileOptions) -> tuple[Points, Reading]:
-    source = Source.open(file, options)
+    source = OpenedFile.open(file, options)
     table, names, roles = source.table, source.names, source.roles
     if options.observations:
         points = tally(table, names, roles, options)
@@ -74,7 +74,7 @@ def _points(file: File, options: FileOptions) -> tuple[Points, Reading]:
     )
 
 
-def _warnings(source: Source, points: Points, options: FileOptions) -> list[str]:
+def _warnings(source: OpenedFile, points: Points, options: FileOptions) -> list[str]:
     if options.observations and options.size is None:
         seen = np.count_nonzero(points.weights)
         return [f"Distinct values seen: {seen:,}. If more could have come, set size to their number."]

@@ -5,7 +5,7 @@ from typing import cast
 
 from condlab import limits
 from condlab.distributions.base import Distribution
-from condlab.distributions.files.samples import Sample, size_of, spellings
+from condlab.distributions.files.samples import FileSample, size_of, spellings
 from condlab.errors import InvalidInput
 
 Domain = Sequence[Hashable]
@@ -14,7 +14,7 @@ _FEWEST_SINGLES, _MOST_UNSEEN = 10, 0.05
 
 
 def domain_of(
-    samples: Sequence[Sample], size: int | None, start: int | None, target: Distribution | None = None
+    samples: Sequence[FileSample], size: int | None, start: int | None, target: Distribution | None = None
 ) -> tuple[Domain, list[str]]:
     """The domain of these samples, and warnings about anything that had to be assumed.
 
@@ -58,7 +58,7 @@ def domain_of(
     ]
 
 
-def _require_repeats(sample: Sample) -> None:
+def _require_repeats(sample: FileSample) -> None:
     """Refuse to infer the domain from a sample in which many values occur only once.
 
     The share of such draws estimates the probability of the values never seen (the Good-Turing estimate).

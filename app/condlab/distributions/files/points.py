@@ -1,7 +1,6 @@
 """From a file's rows to one weight a point: by order, by an index column, or by tallying observations."""
 
 from array import array
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
@@ -176,11 +175,8 @@ def _padded(table: Table, points: Points, options: FileOptions) -> Points:
 def tally(table: Table, names: Sequence[str], roles: Roles, options: FileOptions) -> Points:
     """Whole numbers are tallied as points. Words are tallied as labels, in sorted order."""
     if not roles.numeric:
-        counts = count_words(table, names, roles, options)
-        labels = sorted(counts)
-        return _padded(
-            table, Points(np.array([counts[label] for label in labels], np.float64), labels), options
-        )
+        labels, order = observed_words(table, names, roles, options)
+        return _padded(table, Points(np.bincount(order).astype(np.float64), labels), options)
     column, lines = NumberColumn(table, "observation", options.decimal), array("i")
     for cells, at in observed_numbers(table, names, roles, options):
         column.add(cells, at)
@@ -207,16 +203,20 @@ def observed_numbers(
         yield cells, lines
 
 
-def count_words(table: Table, names: Sequence[str], roles: Roles, options: FileOptions) -> Counter[str]:
-    """How often each text stands in the column of observations."""
-    counts: Counter[str] = Counter()
+def observed_words(
+    table: Table, names: Sequence[str], roles: Roles, options: FileOptions
+) -> tuple[list[str], Ints]:
+    """The different texts in the column of observations, sorted, and which of them each row has."""
+    places: dict[str, int] = {}
+    rows = array("i")
     chars = 0
     for block in data_blocks(table, names, roles, options):
         words = clean_texts(table, block.column(roles.values), block.lines)
         if "" in words:
             detail = "the observation is missing. Fill it in, or set blanks=skip."
             raise table.fault(block.lines[words.index("")], detail, "blanks", one_of("blanks", "skip"))
-        chars += sum(len(word) for word in set(words) if word not in counts)
-        counts.update(words)
-        require_few_labels(len(counts), chars, "Number the values instead.")
-    return counts
+        chars += sum(len(word) for word in set(words) if word not in places)
+        rows.extend(places.setdefault(word, len(places)) for word in words)
+        require_few_labels(len(places), chars, "Number the values instead.")
+    labels = sorted(places)
+    return labels, np.argsort([places[label] for label in labels])[np.asarray(rows)]

@@ -1,21 +1,22 @@
 """Files read as a sample: the draws themselves, or how often each value was drawn."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from condlab.arrays import Ints
 from condlab.distributions.alignment import require_same_spelling
 from condlab.distributions.files.points import (
-    count_words,
     observed_numbers,
+    observed_words,
     refuse_repeated_labels,
     require_weights,
 )
 from condlab.distributions.files.reading import FIRST, Reading, first_labels
 from condlab.distributions.files.rows import read_rows
-from condlab.distributions.files.source import File, Source
+from condlab.distributions.files.source import File, OpenedFile
 from condlab.tables.columns import reference
 from condlab.tables.model import one_of, refusal, shown
 from condlab.tables.numbers import NumberColumn
@@ -26,23 +27,26 @@ _EXACT = 2**53  # a float holds every whole number below this
 
 
 @dataclass(frozen=True)
-class Sample:
+class FileSample:
     """How often each value came, with 0 for one that a file of counts merely lists.
 
-    `by_position` says that the file names no values, so that they are the numbers of its rows.
+    `by_position` says that the file names no values, so that they are the numbers of its rows. A file of
+    draws has their `order`: for each, the place of its value in `counts`.
     """
 
     counts: dict[Hashable, int]
     reading: Reading
     by_position: bool = False
+    order: Ints | None = field(default=None, compare=False)
 
-    def over(self, domain: Sequence[Hashable], warnings: Sequence[str]) -> "Sample":
+    def over(self, domain: Sequence[Hashable], warnings: Sequence[str]) -> "FileSample":
         """The same draws matched to the values of `domain`, with `reading` updated and `warnings` added.
 
         A value outside the domain is kept, since it is evidence against the sampler. Raises `InvalidFile`
         where the file and the domain seem to spell the same values differently.
         """
-        counts = _matched({value: count for value, count in self.counts.items() if count}, domain)
+        matched = self.renamed(_matched([value for value, count in self.counts.items() if count], domain))
+        counts = {value: count for value, count in matched.counts.items() if count}
         reading = replace(
             self.reading,
             size=size_of(domain),
@@ -50,7 +54,16 @@ class Sample:
             values=[counts.get(value, 0) for value in domain[:FIRST]],
             warnings=[*self.reading.warnings, *warnings],
         )
-        return Sample(counts, reading)
+        return FileSample(counts, reading, order=matched.order)
+
+    def renamed(self, names: Mapping[Hashable, Hashable]) -> "FileSample":
+        """The same draws, where each value that is in `names` has its new name. Several may share one."""
+        counts = Counter[Hashable]()
+        for value, count in self.counts.items():
+            counts[names.get(value, value)] += count
+        places = {value: place for place, value in enumerate(counts)}
+        moved = np.array([places[names.get(value, value)] for value in self.counts])
+        return replace(self, counts=dict(counts), order=None if self.order is None else moved[self.order])
 
 
 def size_of(domain: Sequence[Hashable]) -> int:
@@ -60,15 +73,19 @@ def size_of(domain: Sequence[Hashable]) -> int:
     )
 
 
-def read_sample(file: File, counts: bool, **options: object) -> Sample:
+def read_sample(file: File, counts: bool, **options: object) -> FileSample:
     """The draws in a file, one a row, or with `counts` a value and its count a row.
 
     `options` are those of `FileOptions`, except that the domain is given later, to `Sample.over`.
     """
     chosen = FileOptions.of(**{**options, "observations": not counts})
     with only_file_errors():
-        source = Source.open(file, chosen)
-        found, used = _counts(source, chosen) if counts else (_draws(source, chosen), None)
+        source = OpenedFile.open(file, chosen)
+        if counts:
+            (found, used), order = _counts(source, chosen), None
+        else:
+            (distinct, order), used = _draws(source, chosen), None
+            found = dict(zip(distinct, np.bincount(order).tolist(), strict=True))
     values = list(found)
     reading = Reading(
         "counts" if counts else "draws",
@@ -80,32 +97,36 @@ def read_sample(file: File, counts: bool, **options: object) -> Sample:
         source.left_out(used),
         source.warnings(() if counts else values),
     )
-    return Sample(found, reading, by_position=counts and used is None)
+    return FileSample(found, reading, counts and used is None, order)
 
 
-def _draws(source: Source, options: FileOptions) -> dict[Hashable, int]:
+def _draws(source: OpenedFile, options: FileOptions) -> tuple[Sequence[Hashable], Ints]:
+    """The different values that came, and which of them each draw was."""
     table, names, roles = source.table, source.names, source.roles
     if not roles.numeric:
-        return dict(sorted(count_words(table, names, roles, options).items()))
-    column, long = NumberColumn(table, "observation", options.decimal), Counter[float]()
+        return observed_words(table, names, roles, options)
+    column, long = NumberColumn(table, "observation", options.decimal), list[int]()
     for cells, lines in observed_numbers(table, names, roles, options):
         column.add(cells, lines)
         # A float would round away the low bits of 64-bit draws, and a good sampler would be rejected.
         texts = (cell.strip() for cell in cells if isinstance(cell, str) and len(cell) > 15)
-        long.update(
+        long.extend(
             n for text in texts if text.removeprefix("-").isdecimal() and abs(n := int(text)) >= _EXACT
         )
     numbers = column.finish()
     exact = np.abs(numbers) < _EXACT
-    if np.count_nonzero(~exact) != long.total():
+    if np.count_nonzero(~exact) != len(long):
         raise refusal(
             "Draws of 2^53 or more are rounded in this form. Write each in plain digits, in a text file."
         )
-    values, times = np.unique(numbers[exact], return_counts=True)
-    return dict([*zip(map(_whole, values.tolist()), times.tolist(), strict=True), *sorted(long.items())])
+    order = np.empty(len(numbers), dtype=np.int64)
+    values, order[exact] = np.unique(numbers[exact], return_inverse=True)
+    places = {value: place for place, value in enumerate(sorted(set(long)), len(values))}
+    order[~exact] = [places[value] for value in long]
+    return [*map(_whole, values.tolist()), *places], order
 
 
-def _counts(source: Source, options: FileOptions) -> tuple[dict[Hashable, int], int | None]:
+def _counts(source: OpenedFile, options: FileOptions) -> tuple[dict[Hashable, int], int | None]:
     """The counts, and the column that says what each is a count of."""
     table, roles = source.table, source.roles
     rows = read_rows(table, source.names, roles, options, "count")
@@ -159,23 +180,19 @@ def spellings(domain: Iterable[Hashable]) -> dict[Hashable, Hashable]:
     return {_number(str(value)): value for value in domain} | {str(value): value for value in domain}
 
 
-def _matched(counts: dict[Hashable, int], domain: Sequence[Hashable]) -> dict[Hashable, int]:
-    """The counts keyed by the domain's own values, so that `07` counts as 7. Other values are kept."""
-    found = Counter[Hashable]()
+def _matched(values: list[Hashable], domain: Sequence[Hashable]) -> dict[Hashable, Hashable]:
+    """The domain's own name for each of `values`, so that `07` counts as 7. Other values keep theirs."""
     if isinstance(domain, range):
-        for value, count in counts.items():
-            found[_number(value) if isinstance(value, str) else value] += count
+        found = [_number(value) if isinstance(value, str) else value for value in values]
         inside = [isinstance(value, int) and value in domain for value in found]
     else:
         known = spellings(domain)
-        for value, count in counts.items():
-            found[known.get(value, value)] += count
-        inside = [value in known for value in counts]
+        found, inside = [known.get(value, value) for value in values], [value in known for value in values]
         require_same_spelling(map(str, found), map(str, domain), "labels")
     if not any(inside) and not (isinstance(domain, range) and all(isinstance(value, int) for value in found)):
         raise refusal(
-            f"None of the file's values, such as {shown(str(next(iter(found))))}, is among those expected, "
+            f"None of the file's values, such as {shown(str(found[0]))}, is among those expected, "
             f"such as {shown(str(domain[0]))}. Use the same names in both.",
             "labels",
         )
-    return dict(found)
+    return dict(zip(values, found, strict=True))

@@ -19,7 +19,7 @@ File: TypeAlias = bytes | str | os.PathLike[str]
 
 
 @dataclass(frozen=True)
-class Source:
+class OpenedFile:
     """An open file. `filled` are the columns with anything in their first rows."""
 
     table: Table
@@ -28,7 +28,7 @@ class Source:
     filled: list[int]
 
     @classmethod
-    def open(cls, file: File, options: FileOptions) -> "Source":
+    def open(cls, file: File, options: FileOptions) -> "OpenedFile":
         """Open a file, given as its bytes or its path, and find its header and columns."""
         data = content_of(file)
         if looks_like_dimacs(data):

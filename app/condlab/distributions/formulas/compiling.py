@@ -13,7 +13,7 @@ from condlab.distributions.formulas.model import Formula, Literals
 from condlab.distributions.formulas.words import fault
 from condlab.distributions.sequences import SequenceDistribution
 from condlab.errors import CondlabError, InvalidFile, LimitExceeded
-from condlab.tables.confined import Outcome, run_confined
+from condlab.tables.confined import ScriptOutput, run_confined
 
 _WORKER = Path(__file__).with_name("compile_worker.py")
 _SIMPLIFY = (
@@ -109,7 +109,7 @@ def _unsatisfiable(formula: Formula, last: tuple[int, bool, Literals], is_first:
     return fault(line, f"{cause}, so the formula is unsatisfiable and has no solutions to draw.")
 
 
-def _unfinished(outcome: Outcome) -> CondlabError:
+def _unfinished(outcome: ScriptOutput) -> CondlabError:
     if outcome.stopped_by == "time":
         limit, needed = limits.MAX_COMPILE_SECONDS, f"{limits.MAX_COMPILE_SECONDS} seconds"
     elif outcome.stopped_by == "memory":

@@ -13,6 +13,7 @@ from condlab.domains import Sequences
 from condlab.errors import BadAnswer, InvalidInput, ZeroMass
 from condlab.oracles.base import Oracle
 from condlab.oracles.function import Function, checked_function
+from condlab.oracles.function_calls import RAN_OUT
 from condlab.oracles.kinds import Kind
 from condlab.oracles.queries import FAILED, Answer, Query
 from condlab.oracles.sequences.queries import PrefixBatch, SequenceDraw, SubcubeBatch
@@ -91,7 +92,7 @@ class SequenceOracle(Oracle):
             raise InvalidInput(
                 f"names has {len(self.names):,} entries for {length:,} positions.", field="names"
             )
-        self._vectorized = vectorized
+        self._vectorized, self.draw_order = vectorized, "sorted" if vectorized else "drawn"
         self._watchers: list[Callable[[Ints], None]] = []
         self._shuffler = np.random.default_rng(_SHUFFLE_SEED)
         super().__init__(self._sequences_domain, self._functions, budget)
@@ -189,6 +190,8 @@ class SequenceOracle(Oracle):
                 answer = self._functions[by](*(each.copy() for each in arguments), *number)
             except ZeroMass:
                 return None
+            except StopIteration:
+                raise self._bad(by, arguments, RAN_OUT) from None
             return answer.copy() if isinstance(answer, list | np.ndarray) else answer
 
         first = once(n) if self._vectorized else once()

@@ -92,13 +92,16 @@ class Sampler(ABC):
         law = self.target.law
         if conditional is None:
             conditional = law.support_size > min(FEW_SOLUTIONS, _FEW_VALUES // law.length)
-        return SequenceOracle(
+        oracle = SequenceOracle(
             law.length,
             samp=lambda n: self.draw(n),
             subcube=(lambda fixed, n: self.draw(n, fixed)) if conditional else None,
             vectorized=True,
             budget=budget,
         )
+        # Samplers that walk a compiled formula return the solutions of each of its branches together.
+        oracle.draw_order = "any"
+        return oracle
 
     def close(self) -> None:  # noqa: B027
         """Stop any process that the sampler keeps running."""

@@ -20,7 +20,7 @@ from condlab.server.jobs.targets import restored
 from condlab.server.services import Services
 from condlab.server.studies.tally import Tally
 from condlab.testers import registry, running
-from condlab.testers.problems import Reference
+from condlab.testers.base import Reference
 from condlab.testers.result import Result
 
 # After this long a task hands the rest of its runs back, so that other users and idle workers get their turn.

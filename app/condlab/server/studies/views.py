@@ -10,7 +10,6 @@ from condlab.server.studies.grid import cells_of
 from condlab.server.studies.tally import UNITS, Tally
 from condlab.tables.export import csv_text
 from condlab.testers import registry
-from condlab.testers.problems import DEFINITIONS
 
 
 def summary(row: Row[Any]) -> StudySummary:
@@ -37,7 +36,7 @@ def view(row: Row[Any]) -> StudyView:
 def is_estimator(tester: str) -> bool:
     """Whether a tester, or a problem, answers with a figure. False for a name that is no longer known."""
     known = tester in registry.NAMES or tester in registry.PROBLEMS
-    return known and DEFINITIONS[registry.problem_of(tester)].estimates
+    return known and registry.problem(tester).estimates
 
 
 def as_csv(study: StudyView) -> str:

@@ -19,7 +19,7 @@ _OUT_OF_ROOM = (b"MemoryError", b"memory allocation", b"limit exceeded")
 
 
 @dataclass(frozen=True)
-class Outcome:
+class ScriptOutput:
     """What the script wrote, even if it did not finish, and what stopped it if anything did."""
 
     output: bytes
@@ -29,7 +29,7 @@ class Outcome:
 
 def run_confined(
     script: Path, request: Mapping[str, object], data: bytes, *, memory: int, seconds: int
-) -> Outcome:
+) -> ScriptOutput:
     """Call `main(request)` of `script`, with `data` on its standard input.
 
     `request` must be JSON-ready. The process gets `memory` bytes and `seconds` of processor time, where the
@@ -47,11 +47,11 @@ def run_confined(
             check=False,
         )
     except subprocess.TimeoutExpired as expired:
-        return Outcome(expired.stdout or b"", expired.stderr or b"", "time")
+        return ScriptOutput(expired.stdout or b"", expired.stderr or b"", "time")
     if not done.returncode:
-        return Outcome(done.stdout, done.stderr, None)
+        return ScriptOutput(done.stdout, done.stderr, None)
     if -done.returncode == getattr(signal, "SIGXCPU", None):
-        return Outcome(done.stdout, done.stderr, "time")
+        return ScriptOutput(done.stdout, done.stderr, "time")
     if any(sign in done.stderr for sign in _OUT_OF_ROOM):
-        return Outcome(done.stdout, done.stderr, "memory")
-    return Outcome(done.stdout, done.stderr, "signal" if done.returncode < 0 else "error")
+        return ScriptOutput(done.stdout, done.stderr, "memory")
+    return ScriptOutput(done.stdout, done.stderr, "signal" if done.returncode < 0 else "error")

@@ -5,7 +5,7 @@ fair if the sampler is right. Its wealth then reaches 1/Î± with chance at most Î
 of a fault. A check's *level* is its chance of a false alarm.
 """
 
-from condlab.testers.checks.dependence import find_dependence, find_repeated_batch, find_serial_dependence
+from condlab.testers.checks.dependence import find_dependence, find_repeated_block, find_serial_dependence
 from condlab.testers.checks.evidence import Describe
 from condlab.testers.checks.one_sample import find_fault
 from condlab.testers.checks.sample import Sample
@@ -22,6 +22,6 @@ __all__ = [
     "find_difference",
     "find_fault",
     "find_path_fault",
-    "find_repeated_batch",
+    "find_repeated_block",
     "find_serial_dependence",
 ]

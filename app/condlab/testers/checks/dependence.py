@@ -1,23 +1,27 @@
 """The checks that draws are independent: two streams of each other, and one stream of its own past."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from condlab.arrays import Ints
-from condlab.oracles.bare import MOST_IN_ORDER
+from condlab.arrays import Floats, Ints
 from condlab.testers.checks.bounds import log_at_least, log_two_sided
 from condlab.testers.checks.evidence import Evidence, most_telling, rejects, require_level, union
 from condlab.testers.result import Witness
+from condlab.testers.sources import MOST_IN_ORDER
 
 # The check uses a stream's first n draws, for the largest of these n that it has. They share the level.
-_LENGTHS = np.geomspace(64, MOST_IN_ORDER, 40).round().astype(np.int64)
-_COMPARED_BATCHES = 10
+_LENGTHS = np.geomspace(64, 2**15, 40).round().astype(np.int64)
+# Where more values than the first number came, they are put in as many ranges as the second.
+_MOST_VALUES, _RANGES = 1024, 256
+# Draws that may have been grouped are compared only within runs of this many pairs.
+_NEARBY_PAIRS = 4
+_BLOCKS_TRIED = 8
+_HASH_BASE = 0x9E3779B97F4A7C15
 
 
 class _Swaps(NamedTuple):
@@ -70,55 +74,113 @@ def find_dependence(first: ArrayLike, second: ArrayLike, alpha: float) -> Witnes
     return Witness(text, {"check": "dependence", "count": count, "draws": swaps.n})
 
 
-def find_serial_dependence(draws: Ints, alpha: float, rng: Generator) -> Witness | None:
+def find_serial_dependence(
+    draws: Ints, alpha: float, rng: Generator, *, nearby: bool = False
+) -> Witness | None:
     """Looks for evidence that the `draws` of one stream, in the order drawn, depend on earlier ones.
 
     If they are independent and follow one law, a witness comes with chance at most `alpha`. That holds
-    whatever the law, and even if the draws themselves decided when to stop drawing.
+    whatever the law, and even if the draws themselves decided when to stop drawing. With `nearby`, pairs are
+    compared only with their neighbours, so that draws may come in long groups, such as a mixture's parts.
     """
     require_level(alpha)
     if len(draws) < _LENGTHS[0]:
         return None
-    draws = draws[: _LENGTHS[len(draws) >= _LENGTHS][-1]]
+    values, draws = np.unique(draws[: _LENGTHS[len(draws) >= _LENGTHS][-1]], return_inverse=True)
+    draws = draws * _RANGES // len(values) if len(values) > _MOST_VALUES else draws
+
+    def pairs(stream: Ints, lag: int) -> tuple[Ints, Ints]:
+        """Disjoint pairs of draws that are `lag` apart, in random order so that no cycle hides in it."""
+        found = stream[: len(stream) // (2 * lag) * 2 * lag].reshape(-1, 2, lag).swapaxes(1, 2).reshape(-1, 2)
+        runs = np.arange(len(found)) // _NEARBY_PAIRS if nearby else 0
+        earlier, later = found[np.argsort(runs + rng.random(len(found)))].T
+        return earlier, later
+
     pilot, rest = np.split(draws, [len(draws) // 3])
+    lag = _likeliest_lag(pilot)
     found = union(
         [
-            *_at_lag(draws, 1, rng),
-            *_at_lag(draws[1:], 1, rng),
-            *_at_lag(rest, _likeliest_lag(pilot), rng),
-            _predicted(pilot, rest, rng),
+            *_at_lag(pairs(draws, 1), 1),
+            *_at_lag(pairs(draws[1:], 1), 1),
+            *_at_lag(pairs(rest, lag), lag),
+            _predicted(pilot, *pairs(rest, 1)),
         ]
     )
     return most_telling(found) if rejects(found, alpha / len(_LENGTHS)) else None
 
 
-def find_repeated_batch(batches: Sequence[Ints], alpha: float) -> Witness | None:
-    """Looks for evidence that each of `batches`, which are the draws of one call, repeats the one before.
+def find_repeated_block(draws: Ints, alpha: float) -> Witness | None:
+    """Looks for a run of `draws` that repeats an earlier run, as those of a cycle or a reseeded function do.
 
-    If all the draws are independent and follow one law, a witness comes with chance at most `alpha`, even
-    if earlier batches decided the sizes of later ones.
+    If they are independent and follow one law, a witness comes with chance at most `alpha`, whatever the law
+    and however their number was decided. The draws are numbers from 0, and at most `MOST_IN_ORDER`.
     """
     require_level(alpha)
-    for earlier, later in pairwise(batches[: _COMPARED_BATCHES + 1]):
-        swaps = _Swaps.of(earlier, later)
-        if log_at_least(swaps.more_equal, swaps.differently_equal, 0.5) <= math.log(
-            alpha / _COMPARED_BATCHES
-        ):
-            text = f"one call repeated {swaps.equal:,} of the first {swaps.n:,} draws of the call before it"
-            return Witness(text, {"check": "order", "count": swaps.equal, "draws": swaps.n})
+    n, needed = len(draws), math.log(math.comb(MOST_IN_ORDER, 2) / alpha)
+    surprise = np.append(0, np.cumsum(-np.log(np.bincount(draws)[draws] / n)))
+    if surprise[-1] <= needed:
+        return None
+    # A block must be about this long to be evidence. Equal hashes propose some, which are then measured.
+    width = math.ceil(needed * n / surprise[-1])
+    powers, inverses = (
+        np.cumprod(np.full(n, base, dtype=np.uint64)) for base in (_HASH_BASE, pow(_HASH_BASE, -1, 2**64))
+    )
+    sums = np.append(np.uint64(0), np.cumsum((draws + 1).astype(np.uint64) * powers))
+    hashes = (sums[width:] - sums[:-width]) * inverses[: n - width + 1]
+    order = np.argsort(hashes, kind="stable")
+    again = np.flatnonzero(hashes[order[1:]] == hashes[order[:-1]])
+    earlier, later = order[again], order[again + 1]
+    for k in np.argsort(surprise[later] - surprise[later + width], kind="stable")[:_BLOCKS_TRIED]:
+        lag = int(later[k] - earlier[k])
+        breaks = np.concatenate([[-1], np.flatnonzero(draws[lag:] != draws[:-lag]), [n - lag]])
+        after = int(breaks.searchsorted(earlier[k]))
+        block = draws[breaks[after - 1] + 1 : breaks[after]]
+        counts = np.unique(block, return_counts=True)[1]
+        if -(counts * np.log(counts / len(block))).sum() >= needed:
+            text = f"{len(block):,} draws in a row repeated those made {lag:,} draws earlier"
+            return Witness(text, {"check": "order", "count": len(block), "lag": lag})
     return None
 
 
-def _pairs(draws: Ints, lag: int, rng: Generator) -> tuple[Ints, Ints]:
-    """Disjoint pairs of draws that are `lag` apart. Their order is random, so that no cycle hides in it."""
-    blocks = draws[: len(draws) // (2 * lag) * 2 * lag].reshape(-1, 2, lag)
-    earlier, later = rng.permutation(blocks.swapaxes(1, 2).reshape(-1, 2)).T
-    return earlier, later
+def unsorted(call: Ints, rng: Generator) -> Ints:
+    """The draws of one call, shuffled within each part of it that was sorted or grouped.
+
+    The parts must be few, or else of one length and unlike each other, as those of a counter are not.
+    """
+    steps, distinct = np.diff(call), len(np.unique(call))
+    if np.count_nonzero(steps) < distinct < len(call):
+        return rng.permutation(call)
+    ends = np.flatnonzero(min(steps < 0, steps > 0, key=np.count_nonzero)) + 1
+    if len(ends) > 3:
+        length, gaps = int(np.gcd.reduce(ends)), np.diff(ends, prepend=0)
+        if length > 1:
+            ends = np.arange(length, len(call), length)
+        elif gaps.min() < 8 or np.ptp(gaps) > 1:
+            return call
+    parts = np.split(call, ends)
+    if 2 * len({part.tobytes() for part in parts}) > len(parts):
+        return np.concatenate([rng.permutation(part) for part in parts])
+    return call
 
 
-def _at_lag(draws: Ints, lag: int, rng: Generator) -> Iterator[Evidence]:
+def thinning(draws: Ints) -> int:
+    """One in how many of a chain's `draws` to keep so that they seem independent, or 1 if they do not stick.
+
+    It is 2.5 times the autocorrelation time, summed by Geyer's rule, which leaves a correlation of about 1%.
+    """
+    products = _autocovariances(draws)
+    if len(draws) < 4 or products[1] <= 0:
+        return 1
+    paired = products[: len(products) // 2 * 2].reshape(-1, 2).sum(axis=1) / products[0]
+    time = 2 * paired[: np.argmax(np.append(paired, 0) <= 0)].sum() - 1
+    step: int = math.ceil(2.5 * time)
+    unit: int = 5 * 10 ** max(len(str(step)) - 2, 0)
+    return -(-step // unit) * unit
+
+
+def _at_lag(pairs: tuple[Ints, Ints], lag: int) -> Iterator[Evidence]:
     """Whether draws `lag` apart are equal too often or too seldom, and whether they are correlated."""
-    swaps = _Swaps.of(*_pairs(draws, lag, rng))
+    swaps = _Swaps.of(*pairs)
     these = "neighbouring draws" if lag == 1 else f"draws {lag:,} apart"
     yield _equal(swaps, lag, f"{these} were equal")
     sign = "high" if 2 * swaps.together > swaps.moved else "low"
@@ -133,11 +195,10 @@ def _at_lag(draws: Ints, lag: int, rng: Generator) -> Iterator[Evidence]:
     )
 
 
-def _predicted(pilot: Ints, rest: Ints, rng: Generator) -> Evidence:
-    """Whether a value in `rest` is often followed by the value that most often followed it in `pilot`."""
+def _predicted(pilot: Ints, earlier: Ints, later: Ints) -> Evidence:
+    """Whether a value is often followed by the value that most often followed it in `pilot`."""
     steps, times = np.unique(np.column_stack([pilot[:-1], pilot[1:]]), axis=0, return_counts=True)
     successors = dict(steps[np.argsort(times, kind="stable")].tolist())
-    earlier, later = _pairs(rest, 1, rng)
     guesses = np.array([successors.get(value, value) for value in earlier.tolist()])
     return _equal(_Swaps.of(guesses, later), 1, "a draw gave away the next")
 
@@ -153,6 +214,10 @@ def _witness(text: str, lag: int) -> Callable[[], Witness]:
 
 def _likeliest_lag(draws: Ints) -> int:
     """The lag, from 2 to half the draws, at which their sum of products is furthest from 0."""
+    return 2 + int(np.argmax(np.abs(_autocovariances(draws)[2 : len(draws) // 2 + 1])))
+
+
+def _autocovariances(draws: Ints) -> Floats:
+    """At each lag from 0, the sum of the products of the centred draws that far apart."""
     spectrum = np.fft.rfft(draws - draws.mean(), 2 * len(draws))
-    products = np.fft.irfft(np.abs(spectrum) ** 2)[2 : len(draws) // 2 + 1]
-    return 2 + int(np.argmax(np.abs(products)))
+    return np.fft.irfft(np.abs(spectrum) ** 2)[: len(draws)]

@@ -6,6 +6,7 @@ its precision, and a check fires only if it would for every such number.
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,15 +25,16 @@ _ROUNDING_STEPS = 2
 _MOST_EVALUATED = 2**14
 
 
-def float_checks(floats: Floats, cdf: Callable[[Floats], ArrayLike]) -> list[Evidence]:
-    """The evidence against `floats` under the law of `cdf`. The checks share one level."""
-    values = np.sort(floats[np.isfinite(floats)])
-    if len(values) < len(floats):
-        # A heavy tail can overflow. The cells judge such a sample.
-        return []
+def float_checks(
+    floats: Floats, cdf: Callable[[Floats], ArrayLike], precision: type[np.floating[Any]] = np.float64
+) -> list[Evidence]:
+    """The evidence against `floats`, drawn in `precision`, under the law of `cdf`. It shares one level."""
     with np.errstate(over="ignore"):
-        single = values.astype(np.float32)
-    kind = np.float32 if np.array_equal(single, values) else np.float64
+        is_single = precision is np.float64 and np.array_equal(floats.astype(np.float32), floats)
+    kind = np.float32 if is_single else precision
+    # A heavy tail overflows, and the steps around the largest float reach to infinity.
+    largest = float(np.finfo(kind).max)
+    values = np.sort(np.clip(floats, -largest, largest))
 
     def interval(points: Floats) -> tuple[Floats, Floats]:
         with np.errstate(all="ignore"):

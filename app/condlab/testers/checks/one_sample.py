@@ -89,7 +89,7 @@ def _count_checks(sample: Sample, chances: Floats, groups: Groups, describe: Des
 def _raw_checks(sample: Sample, target: Distribution, groups: Groups) -> list[Evidence]:
     """The checks on raw values. The cells of a uniform target are its raw values if no others are given."""
     if sample.floats is not None and sample.cdf is not None and len(sample.floats):
-        return float_checks(sample.floats, sample.cdf)
+        return float_checks(sample.floats, sample.cdf, sample.precision)
     if sample.offsets is not None and sample.span is not None and len(sample.offsets):
         values, times = np.unique(sample.offsets, return_counts=True)
         return integer_checks(values, times, sample.span) if sample.span > _FEW_CELLS else []

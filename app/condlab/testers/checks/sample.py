@@ -15,25 +15,24 @@ from condlab.arrays import Floats, Ints
 class Sample:
     """Independent draws on the cells 1…N: `points[i]` came `counts[i]` times, and the points ascend.
 
-    `draws` has the cells in the order drawn, where that is known. Where a cell holds many values, the raw
-    values may come too, in any order: `offsets` are whole numbers that should be uniform on `range(span)`,
-    and `floats` should follow the continuous law whose vectorised distribution function is `cdf`.
+    Where a cell holds many values, the raw values may come too, in any order: `offsets` are whole numbers
+    that should be uniform on `range(span)`, and `floats`, which were drawn in `precision`, should follow the
+    continuous law whose vectorised distribution function is `cdf`.
     """
 
     points: Ints
     counts: Ints
-    draws: Ints | None = None
     offsets: NDArray[Any] | None = None
     span: int | None = None
     floats: Floats | None = None
     cdf: Callable[[Floats], ArrayLike] | None = None
+    precision: type[np.floating[Any]] = np.float64
 
     @classmethod
     def from_draws(cls, cells: ArrayLike, **raw: Any) -> "Sample":
-        """The sample of these cells, in order. `raw` is `offsets` and `span`, or `floats` and `cdf`."""
-        draws = np.asarray(cells, dtype=np.int64).ravel()
-        points, counts = np.unique(draws, return_counts=True)
-        return cls(points, counts, draws, **_raw_fields(**raw))
+        """The sample of these cells. `raw` is `offsets` and `span`, or `floats` and `cdf`."""
+        points, counts = np.unique(np.asarray(cells, dtype=np.int64), return_counts=True)
+        return cls(points, counts, **_raw_fields(**raw))
 
     @classmethod
     def from_counts(cls, points: ArrayLike, counts: ArrayLike, **raw: Any) -> "Sample":
@@ -71,6 +70,7 @@ def _raw_fields(
     span: int | None = None,
     floats: ArrayLike | None = None,
     cdf: Callable[[Floats], ArrayLike] | None = None,
+    precision: type[np.floating[Any]] = np.float64,
 ) -> dict[str, Any]:
     fields: dict[str, Any] = {}
     if offsets is not None:
@@ -81,5 +81,5 @@ def _raw_fields(
     if floats is not None:
         if cdf is None:
             raise ValueError("floats need the cdf of the law that they should follow.")
-        fields.update(floats=np.asarray(floats, dtype=np.float64), cdf=cdf)
+        fields.update(floats=np.asarray(floats, dtype=np.float64), cdf=cdf, precision=precision)
     return fields

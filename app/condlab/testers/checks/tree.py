@@ -35,7 +35,7 @@ class Step:
 
 
 @dataclass(frozen=True, eq=False)
-class Nodes:
+class VisitedNodes:
     """The visited nodes that have a choice: for each, a `Step`'s numbers and the null chance of side 1."""
 
     levels: Ints
@@ -85,7 +85,7 @@ def word_step(step: Step) -> Witness:
     return Witness(text, {"check": "tree", **data})
 
 
-def nodes_of(sides: NDArray[np.bool_], chances: Floats, counts: Ints) -> Nodes:
+def nodes_of(sides: NDArray[np.bool_], chances: Floats, counts: Ints) -> VisitedNodes:
     """The nodes on the paths, which are given as in `find_path_fault`."""
     rows, depth = sides.shape
     packed = np.ascontiguousarray(np.packbits(sides, axis=1))
@@ -100,15 +100,15 @@ def nodes_of(sides: NDArray[np.bool_], chances: Floats, counts: Ints) -> Nodes:
     ones = np.add.reduceat((sides.T * counts).ravel(), starts)
     null = chances[paths, levels]
     free = (visits > 0) & (null > 0) & (null < 1)
-    return Nodes(levels[free], paths[free], visits[free], ones[free], null[free])
+    return VisitedNodes(levels[free], paths[free], visits[free], ones[free], null[free])
 
 
-def bets(nodes: Nodes, depth: int, word: Callable[[Step], Witness]) -> list[Evidence]:
+def bets(nodes: VisitedNodes, depth: int, word: Callable[[Step], Witness]) -> list[Evidence]:
     """The evidence of the bettors by level and by node, on a tree of `depth` levels."""
     return [_by_level(nodes, depth, word), _by_node(nodes, depth, word)]
 
 
-def _by_level(nodes: Nodes, depth: int, word: Callable[[Step], Witness]) -> Evidence:
+def _by_level(nodes: VisitedNodes, depth: int, word: Callable[[Step], Witness]) -> Evidence:
     """Evidence of a bias that is common to the nodes of a level.
 
     A tilt is a shift in the log-odds of side 1. Each level has a bettor for each of a range of tilts, who
@@ -142,7 +142,7 @@ def _by_level(nodes: Nodes, depth: int, word: Callable[[Step], Witness]) -> Evid
     return Evidence(-wealth if len(nodes.levels) else math.inf, witness, 0.7)
 
 
-def _by_node(nodes: Nodes, depth: int, word: Callable[[Step], Witness]) -> Evidence:
+def _by_node(nodes: VisitedNodes, depth: int, word: Callable[[Step], Witness]) -> Evidence:
     """Each node has a bettor who learns its bias. One visit teaches nothing, and leaves the wealth at 1."""
     again = np.flatnonzero(nodes.visits > 1)
     ones, visits, chances = nodes.ones[again], nodes.visits[again], nodes.chances[again]

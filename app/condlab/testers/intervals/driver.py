@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Generic
 
 from condlab.oracles.kinds import Kind
-from condlab.testers.base import Design, Numbers, Task, Tester, Trial
+from condlab.testers.base import Design, Numbers, Reference, Task, Tester, Trial
 from condlab.testers.intervals.goal import Goal
-from condlab.testers.intervals.tolerance import OPTIONS, TOLERANCE
-from condlab.testers.problems import DEFINITIONS, Problem, Reference
+from condlab.testers.intervals.tolerance import OPTIONS
+from condlab.testers.problems.closeness import PROBLEMS, Closeness
 from condlab.testers.result import Finding, Inconclusive, Interval
 
 
@@ -31,33 +31,29 @@ class Method(Generic[Numbers]):
         """`distance-KIND`, and `tolerant-PROBLEM-KIND` for the problem of each of its references."""
         return tuple(
             self._tester(problem)
-            for problem, definition in DEFINITIONS.items()
-            if definition.estimates or definition.reference in self.references
+            for problem in PROBLEMS.values()
+            if problem.estimates or problem.reference in self.references
         )
 
-    def _tester(self, problem: Problem) -> Tester[Numbers]:
-        estimates = DEFINITIONS[problem].estimates
+    def _tester(self, problem: Closeness) -> Tester[Numbers]:
+        def goal(task: Task) -> Goal:
+            return problem.goal(task.epsilon, task.options)
+
+        estimates = problem.estimates
         does = "Bounds the distance from both sides" if estimates else "Accepts up to a tolerance"
         return Tester(
-            name=f"{'' if estimates else 'tolerant-'}{problem}-{self.oracle}",
-            problem=problem,
+            name=f"{'' if estimates else 'tolerant-'}{problem.name}-{self.oracle}",
+            problem=problem.name,
             oracle=self.oracle,
             guarantee="proven",
             summary=f"{does}, {self.how}.",
-            design=lambda task: self.design(task, goal_of(problem, task)),
-            body=lambda trial, numbers: narrow(
-                trial, goal_of(problem, trial.task), self.intervals(trial, numbers)
-            ),
+            design=lambda task: self.design(task, goal(task)),
+            body=lambda trial, numbers: narrow(trial, goal(trial.task), self.intervals(trial, numbers)),
             options=() if estimates else OPTIONS,
             compares_with=self.references if estimates else (),
             last_resort=not estimates,
             narrows=True,
         )
-
-
-def goal_of(problem: Problem, task: Task) -> Goal:
-    """What an interval must show to answer `problem` on the terms of `task`."""
-    return Goal(task.epsilon, None if DEFINITIONS[problem].estimates else task.option(TOLERANCE))
 
 
 def narrow(trial: Trial, goal: Goal, intervals: Iterator[Interval]) -> Finding:

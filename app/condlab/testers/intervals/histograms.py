@@ -43,12 +43,17 @@ def scatter(target: Distribution) -> float:
     return float(np.sqrt(weights * (1 - weights)).sum() / 2)
 
 
-def draws_to_settle(scatter: float, samples: int, epsilon: float, delta: float) -> int:
+def draws_to_settle(
+    scatter: float, samples: int, epsilon: float, delta: float, views: int = 1, unsettled: float = _UNSETTLED
+) -> int:
     """The draws in each of 1 or 2 `samples` that usually show a correct sampler to be within `epsilon`.
 
-    At that size the observed distance and its margin add up to less than `epsilon`, in 19 samples of 20.
+    At that size the observed distance and its margin add up to less than `epsilon` in all of so many `views`,
+    but for a chance of `unsettled`.
     """
-    return math.ceil(samples * ((scatter + margin([1], delta) + margin([1], _UNSETTLED)) / epsilon) ** 2)
+    return math.ceil(
+        samples * ((scatter + margin([1], delta) + margin([1], unsettled / views)) / epsilon) ** 2
+    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.random import Generator
 
 from condlab.arrays import Bools, Ints
-from condlab.testers.lean.coins import Coins, Flips, Refuted
+from condlab.testers.lean.coins import Coins, Flips
 from condlab.testers.lean.grades import MAX_CREDIT, grade
 from condlab.testers.lean.schedule import Schedule
 from condlab.testers.lean.tails import fair_tail
-from condlab.testers.result import Witness
+from condlab.testers.result import Refuted, Witness
 
 Deal: TypeAlias = Callable[[int], Coins]
 

@@ -35,7 +35,7 @@ def geometric(low: float, ratio: float) -> Floats:
     return np.append(0.0, ratio ** np.arange(min(np.floor(np.log(low) / np.log(ratio)), -1), 1))
 
 
-class Cells:
+class CoinGrid:
     """Cell i holds coins of at least `keep[i]` and `bias[i]`, and is in pool `pool[i]`.
 
     Cells of about the same strength are pooled, and a pool has the worst of its cells in every respect.

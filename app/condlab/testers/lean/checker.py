@@ -7,7 +7,7 @@ import numpy as np
 from condlab.arrays import Floats, Ints
 from condlab.errors import CondlabError
 from condlab.testers.lean.buckets import Stage
-from condlab.testers.lean.cells import Cells
+from condlab.testers.lean.cells import CoinGrid
 from condlab.testers.lean.grades import EVEN, LEVELS, advance, carried
 from condlab.testers.lean.models import PairModel
 from condlab.testers.lean.schedule import AuditPlan, Certificate, Rung, Schedule
@@ -19,7 +19,7 @@ _OVERFLOW_STEPS = 1500
 _ALL = slice(None)
 
 
-def certify(schedule: Schedule, certificate: Certificate, cells: Cells | None = None) -> AuditPlan:
+def certify(schedule: Schedule, certificate: Certificate, cells: CoinGrid | None = None) -> AuditPlan:
     """The schedule with its proven error bounds. `cells`, if given, must be those of its model."""
     if not _well_formed(schedule, certificate):
         raise CondlabError("This schedule or its certificate is malformed, so it proves nothing.")
@@ -50,7 +50,7 @@ def convictions(rungs: tuple[Rung, ...], sure_level: float) -> float:
     return sum(rung.coins * (rung.fair_passes[-1] + 2 * sure_level * len(rung.looks)) for rung in rungs)
 
 
-def conviction_chance(rung: Rung, cells: Cells, pools: Ints | slice = _ALL) -> Floats:
+def conviction_chance(rung: Rung, cells: CoinGrid, pools: Ints | slice = _ALL) -> Floats:
     """For each of these `pools` of `cells`, a lower bound on the chance that a coin passes `rung`."""
     credit, last = np.ones((1, 1)), rung.looks[0]
     for index, look in enumerate(rung.looks):
@@ -97,7 +97,7 @@ def _overflow(schedule: Schedule, tilt: float) -> float:
     return min(math.exp(min(exponent, 0)), float(overflows(schedule.rungs, schedule.allowance)[1][-1]))
 
 
-def _least_catch(schedule: Schedule, certificate: Certificate, cells: Cells) -> float:
+def _least_catch(schedule: Schedule, certificate: Certificate, cells: CoinGrid) -> float:
     """A lower bound on the mean number of convictions when the distribution is ε-far."""
     catch = sum(rung.coins * conviction_chance(rung, cells) for rung in schedule.rungs)
     weights = np.array(certificate.weights)

@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from condlab.arrays import Bools, Floats, Ints
 from condlab.testers.base import Trial
-from condlab.testers.result import Witness
+from condlab.testers.result import Refuted, Witness
 
 # numpy's hypergeometric draw takes no more flips than this.
 MAX_PAIRED = 10**9 - 1
@@ -31,14 +31,6 @@ class Coins(Protocol):
     def flip(self, coins: Ints, flips: Ints) -> Flips: ...
 
     def witness(self, coin: int, wins: list[int], flips: int) -> Witness: ...
-
-
-class Refuted(Exception):
-    """An oracle's answer that the null hypothesis rules out."""
-
-    def __init__(self, witness: Witness) -> None:
-        super().__init__(witness.text)
-        self.witness = witness
 
 
 def needed_share(first: Floats, second: Floats, skew: float) -> Floats:

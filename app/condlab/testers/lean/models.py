@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from condlab.arrays import Floats
-from condlab.testers.lean.cells import Cells, geometric
+from condlab.testers.lean.cells import CoinGrid, geometric
 
 # A cell's far corner is this much stronger than the corner whose power is counted.
 # Where keeps vary the cells are many, so they are wider, and wider still if they would take more steps.
@@ -46,14 +46,14 @@ class PairModel:
     def queries(self, coins: float, flips: float) -> float:
         return coins + flips
 
-    def cells(self) -> Cells:
+    def cells(self) -> CoinGrid:
         edges = geometric(self.epsilon / 8, _FINE_RATIO)
         low, high = edges[:-1], edges[1:]
         thresholds, means = self.moments(self.epsilon)
         worth = np.maximum(high - thresholds[:, None], 0) / means[:, None]
         # Rounding down to hundredths lets cells share their tails.
         keep = np.floor(100 * (1 - self.skew) / (1 + high * self.skew)) / 100
-        return Cells(keep, low, worth, np.arange(len(low)))
+        return CoinGrid(keep, low, worth, np.arange(len(low)))
 
     def moments(self, distance: float) -> tuple[Floats, Floats]:
         """Each moment bound's threshold τ, and the least mean of max(bias − τ, 0) at this `distance`."""
@@ -96,7 +96,7 @@ class SplitModel:
     def queries(self, coins: float, flips: float) -> float:
         return (coins / 2 + flips) * self.oracles
 
-    def cells(self) -> Cells:
+    def cells(self) -> CoinGrid:
         faint = self.faintest * _NEGLIGIBLE
         coarse = _STRONG_RATIO if self.faintest >= STRONG else _COARSE_RATIO
         ratio = max(coarse if self.skew else _FINE_RATIO, faint ** (-0.5 / _MOST_STEPS))
@@ -125,7 +125,7 @@ class SplitModel:
         # The negligible cells become one, which keeps no flips.
         counted = top * self._gain * bias[1:][column] ** 2 > faint * (1 + 1e-9)
         rest = worth[:, ~counted].max(axis=1, initial=0)
-        return Cells(
+        return CoinGrid(
             np.append(keep[counted], 0),
             np.append(bias[column][counted], 0),
             np.column_stack([worth[:, counted], rest]),

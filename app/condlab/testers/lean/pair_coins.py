@@ -9,14 +9,13 @@ from condlab.oracles.queries import FAILED
 from condlab.testers.base import Trial
 from condlab.testers.lean.coins import (
     Flips,
-    Refuted,
     expectation,
     keep_chances,
     needed_share,
     some_of,
     thinned,
 )
-from condlab.testers.result import Witness
+from condlab.testers.result import Refuted, Witness
 
 
 @dataclass

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from condlab.arrays import Floats, Ints
-from condlab.testers.lean.cells import Cells
+from condlab.testers.lean.cells import CoinGrid
 from condlab.testers.lean.checker import certify, conviction_chance, convictions, overflows
 from condlab.testers.lean.models import CoinModel
 from condlab.testers.lean.program import Program, Solution, Unsolved
@@ -60,7 +60,7 @@ def plan_audit(model: CoinModel, false_reject: float, false_accept: float) -> Au
     return plan
 
 
-def _sample(cells: Cells) -> Ints:
+def _sample(cells: CoinGrid) -> Ints:
     """A small, representative set of pools, on which the linear program is solved first.
 
     Pools of little worth are left out. The rest are cut into consecutive groups, and each group gives its
@@ -81,7 +81,7 @@ def _prices(model: CoinModel, rungs: list[Rung], tilt: float) -> Floats:
 
 
 def _shortlist(
-    rungs: list[Rung], prices: Floats, cells: Cells, pools: Ints, need: float
+    rungs: list[Rung], prices: Floats, cells: CoinGrid, pools: Ints, need: float
 ) -> tuple[list[Rung], float]:
     """The rungs that the best plan for these pools uses, dearest first, and that plan's mean flips."""
     program = Program(prices, len(cells.worth), need)
@@ -92,7 +92,7 @@ def _shortlist(
 
 
 def _count_coins(
-    program: Program, rungs: list[Rung], cells: Cells, group: int
+    program: Program, rungs: list[Rung], cells: CoinGrid, group: int
 ) -> tuple[tuple[Rung, ...], Floats]:
     """Whole numbers of coins that cover every cell, and the weights that show it."""
     power = np.array([conviction_chance(rung, cells) for rung in rungs]) * (1 - _HEADROOM)

@@ -10,7 +10,6 @@ from condlab.oracles.queries import FAILED
 from condlab.testers.base import Trial
 from condlab.testers.lean.coins import (
     Flips,
-    Refuted,
     expectation,
     keep_chances,
     needed_share,
@@ -20,7 +19,7 @@ from condlab.testers.lean.coins import (
     thinned,
 )
 from condlab.testers.lean.models import CoinModel
-from condlab.testers.result import Witness
+from condlab.testers.result import Refuted, Witness
 from condlab.testers.trees import Nodes, Paths, Tree
 
 

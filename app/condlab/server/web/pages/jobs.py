@@ -21,8 +21,7 @@ from condlab.server.web.access import Account
 from condlab.server.web.fields import family_forms, fields_of, option_fields
 from condlab.server.web.graphs import graphs_of, narrowing_graph
 from condlab.server.web.rendering import PAGE_ROWS, page_router, render
-from condlab.testers.problems import DEFINITIONS
-from condlab.testers.registry import NAMES, PROBLEMS, list_testers, references
+from condlab.testers.registry import NAMES, PROBLEMS, list_testers, problem, references
 
 router = page_router()
 
@@ -51,7 +50,7 @@ def job_form(
         request,
         "lab/new_job.html",
         compared=compared,
-        problems=DEFINITIONS,
+        problems={name: problem(name) for name in PROBLEMS},
         options=option_fields(),
         **choices,
     )

@@ -20,9 +20,8 @@ from condlab.testers.intervals.histograms import margin
 from condlab.testers.result import Interval
 from condlab.values.draws import Values
 
-MOST_DRAWS = 2**14
-"""Further draws would add more time than power."""
-
+# Further draws would add more time than power.
+_MOST_DRAWS = 2**14
 _FEWEST_DRAWS = 20
 _MODULI = (3, 5, 7, 16, 256, 1000)
 _BITS = 64
@@ -100,12 +99,12 @@ def least_distance(samples: Sequence[Sample], law: Distribution, alpha: float, r
     rules look at those.
     """
     if all(each.offsets is not None for each in samples):
-        sides = [rng.permutation(np.asarray(each.offsets))[:MOST_DRAWS] for each in samples]
+        sides = [rng.permutation(np.asarray(each.offsets))[:_MOST_DRAWS] for each in samples]
         span, source = samples[0].span or 1, random.Random(int(rng.integers(2**63)))
         if len(sides) == 1:
             sides.append(np.array([source.randrange(span) for _ in sides[0]], dtype=sides[0].dtype))
     else:
-        sides = [rng.permutation(np.repeat(s.points, thinned(s.counts, MOST_DRAWS, rng))) for s in samples]
+        sides = [rng.permutation(np.repeat(s.points, thinned(s.counts, _MOST_DRAWS, rng))) for s in samples]
         if len(sides) == 1:
             sides.append(law.sample(len(sides[0]), rng))
     if min(map(len, sides)) < _FEWEST_DRAWS:

@@ -13,10 +13,10 @@ from condlab.arrays import Bools, Ints
 from condlab.errors import ZeroMass
 from condlab.oracles.base import Oracle
 from condlab.testers.checks.bounds import log_two_sided
+from condlab.testers.checks.rules import Rule
+from condlab.testers.checks.sequence_faults import as_keys, symbol_counts
 from condlab.testers.positions import Positions
 from condlab.testers.result import Witness
-from condlab.testers.sequences.faults import as_keys, symbol_counts
-from condlab.testers.supplied.rules import Rule
 
 # With this many more draws than bits, the draws' affine span very likely covers most of the distribution.
 _SPARE_ROWS = 40

@@ -5,28 +5,25 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from numpy.random import Generator
 
 from condlab.arrays import Ints
 from condlab.distributions import Distribution, from_weights
-from condlab.oracles.base import Oracle
-from condlab.oracles.function import reply
-from condlab.oracles.points.queries import Draw
-from condlab.oracles.queries import Answer, Query
-from condlab.testers.base import Design, Task, Tester
+from condlab.domains import Points
+from condlab.testers.base import CHECKS_ALONE, Design, Task, Tester
 from condlab.testers.positions import Positions
-from condlab.values.cells import Cells, Encoded
+from condlab.values.cells import Cells
 from condlab.values.draws import Values
 
 MOST_NUMBERED = 2**20
 # Weighing a target's sequences takes a step for each of their symbols.
 _MOST_STEPS = 2**27
-_SYMBOLS_AT_ONCE = 2**20
 # The checks look at no more draws than this, nor at more splits of them in all than the second number.
 _MOST_CHECKED, _MOST_CHECKED_SPLITS, _FEWEST_CHECKED = 2**14, 2**21, 40
 
-CHECKS_ALONE = "checks alone"
-"""The numbers of a plan that cannot settle its question, and whose run only makes the checks."""
+TOO_MANY = (
+    "There are too many sequences for plain draws to rule out any distance, so a run can only look for "
+    "faults. To settle it, give the sampler prefix or subcube queries."
+)
 
 _NUMBERED: WeakKeyDictionary[Distribution, Distribution] = WeakKeyDictionary()
 
@@ -49,23 +46,21 @@ def numbered(task: Task) -> Task:
     """The same question about the sequences' numbers. All that a target rules out are one more point."""
     assert task.sequences is not None
     if task.law is None:
-        return replace(task, size=task.sequences.size, sequences=None)
+        return replace(task, domain=Points(task.size))
     if task.law not in _NUMBERED:
         _NUMBERED[task.law] = from_weights(np.append(task.law.numbered().weights(), 0))
     target = _NUMBERED[task.law]
-    return replace(task, size=target.size, target=target, sequences=None)
+    return replace(task, domain=target.domain, target=target)
 
 
-def plain_design(tester: Tester[Any], task: Task) -> Design[Any]:
-    """The design of a `tester` of plain draws for a `task` on sequences, which may be the checks alone."""
+def design_of(tester: Tester[Any], task: Task) -> Design[Any]:
+    """The design of `tester`. On sequences, one of plain draws tests their numbers, if they are few."""
+    if task.sequences is None or tester.oracle != "samp":
+        return tester.design(task)
     if can_number(task) and (design := tester.design(numbered(task))).obstacle is None:
         return design
     draws = most_checked(task) * task.oracle_count
-    obstacle = (
-        "There are too many sequences for plain draws to rule out any distance, so a run can only look for "
-        "faults. To settle it, give the sampler prefix or subcube queries."
-    )
-    return Design(CHECKS_ALONE, draws, draws, "proven", obstacle)
+    return Design(CHECKS_ALONE, draws, draws, "proven", TOO_MANY)
 
 
 class NumberedCells(Cells):
@@ -78,12 +73,12 @@ class NumberedCells(Cells):
         self._law, self._positions = task.law, positions
         self._shape = (task.sequences.alphabet,) * task.sequences.length
 
-    def encode(self, values: Values, rng: Generator | None = None) -> Encoded:
+    def encode(self, values: Values) -> Ints:
         """The point of each row of the matrix `values`."""
         if self._law is None:
-            return Encoded(1 + np.asarray(np.ravel_multi_index(tuple(values.T), self._shape), dtype=np.int64))
+            return 1 + np.asarray(np.ravel_multi_index(tuple(values.T), self._shape), dtype=np.int64)
         ranks = self._law.rank(values)
-        return Encoded(np.where(ranks > 0, ranks, self.size))
+        return np.where(ranks > 0, ranks, self.size)
 
     def describe(self, first: int, last: int) -> str:
         """The sequence of one point, or those from the `first` point to the `last`."""
@@ -96,22 +91,3 @@ class NumberedCells(Cells):
             rows = self._law.unrank([first, last])
         low, high = map(self._positions.sequence, rows)
         return f"the sequence {low}" if first == last else f"sequences from {low} to {high}"
-
-
-class NumberedOracle(Oracle):
-    """The plain draws of `inner`, which are sequences of `length` symbols, as the points of `cells`."""
-
-    def __init__(self, inner: Oracle, length: int, cells: NumberedCells) -> None:
-        super().__init__(cells.size, "samp")
-        self._inner, self._cells, self._at_once = inner, cells, max(_SYMBOLS_AT_ONCE // length, 1)
-
-    def _require_budget(self, cost: int) -> None:
-        self._inner._require_budget(cost)
-
-    def _answer(self, query: Query) -> Answer:
-        assert isinstance(query, Draw)
-        sizes = (min(self._at_once, query.n - done) for done in range(0, query.n, self._at_once))
-        return reply(query, map(self._points, sizes))
-
-    def _points(self, n: int) -> Ints:
-        return self._cells.encode(self._inner.samp(n)).points

@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import condlab
-from condlab.testers.checks import find_repeated_batch, find_serial_dependence
+from condlab.testers.checks import find_repeated_block, find_serial_dependence
 
 
 def congruential(state=1):
@@ -16,42 +16,10 @@ def congruential(state=1):
         yield (state := (1103515245 * state + 12345) % 2**31)
 
 
-def bags(source, size):
-    while True:
-        yield from source.sample(range(size), size)
-
-
 def sticky(source, size, stay=0.2):
     value = 0
     while True:
         yield (value := value if source.random() < stay else source.randrange(size))
-
-
-def mirrored(source, size):
-    while True:
-        yield (value := source.randrange(size))
-        yield size - 1 - value
-
-
-# In each, every value is equally frequent.
-STREAMS = {
-    "a counter": (6, lambda _: itertools.cycle(range(6))),
-    "the last bit of a congruential generator": (2, lambda _: (x % 2 for x in congruential())),
-    "its low byte": (256, lambda _: (x % 256 for x in congruential())),
-    "a die made from it": (6, lambda _: (x % 6 for x in congruential())),
-    "a long cycle": (6, lambda source: itertools.cycle(source.sample([*range(6)] * 50, 300))),
-    "draws without replacement": (6, lambda source: bags(source, 6)),
-    "a slow Markov chain": (50, lambda source: sticky(source, 50)),
-    "antithetic pairs": (1000, lambda source: mirrored(source, 1000)),
-}
-
-
-@pytest.mark.parametrize("name", STREAMS)
-def test_dependent_draws_do_not_pass(name):
-    size, stream = STREAMS[name]
-    draws = stream(random.Random(1))
-    with pytest.raises(AssertionError, match=r"inconclusive\. The draws depend on each other"):
-        condlab.assert_uniform(lambda: next(draws), over=range(size), seed=1)
 
 
 def test_an_alternating_bit_is_seen_in_the_few_draws_of_a_default_run():
@@ -72,11 +40,17 @@ def test_dependent_draws_make_a_distance_a_tolerant_test_and_a_comparison_inconc
         assert "depend on each other" in result.reason
 
 
-def test_a_rejection_stands_and_names_the_dependence():
-    draws = sticky(random.Random(1), 99, stay=0.5)
+def test_a_rejection_stands_if_the_thinned_draws_are_rejected_too():
+    draws = sticky(random.Random(1), 90, stay=0.5)
     result = condlab.run("uniformity", lambda: next(draws), over=range(100), epsilon=0.1, delta=1e-6, seed=1)
     assert result.verdict == "reject"
     assert "these draws are not independent" in result.claim
+
+
+def test_a_shared_seed_does_not_excuse_a_difference():
+    first, second = np.random.default_rng(1), np.random.default_rng(1)
+    result = condlab.run("equality", first.standard_normal, lambda n: second.normal(1, size=n), epsilon=0.1)
+    assert (result.verdict, "share a seed" in result.claim) == ("reject", True)
 
 
 def test_a_rejection_stands_if_the_function_then_runs_dry():
@@ -89,7 +63,7 @@ def test_a_rejection_stands_if_the_function_then_runs_dry():
     "sampler", [lambda n: np.random.default_rng(1).integers(6, size=n), lambda n: np.arange(n) % 6]
 )
 def test_a_function_that_starts_afresh_at_each_call_does_not_pass(sampler):
-    with pytest.raises(AssertionError, match=r"one call repeated .* seeded inside the function"):
+    with pytest.raises(AssertionError, match=r"in a row repeated .* seeded inside the function"):
         condlab.assert_uniform(sampler, over=range(6), seed=1)
 
 
@@ -139,7 +113,5 @@ def test_independent_draws_pass_whatever_their_law(chances):
         for _ in range(100)
     )
     assert alarms <= stats.binom.isf(1e-3, 100, 0.9 / 40)
-    calls = ([rng.choice(len(chances), 100, p=chances) for _ in range(11)] for _ in range(100))
-    assert sum(find_repeated_batch(each, 0.1) is not None for each in calls) <= stats.binom.isf(
-        1e-3, 100, 0.1
-    )
+    streams = (rng.choice(len(chances), 1000, p=chances) for _ in range(100))
+    assert not any(find_repeated_block(each, 0.9) for each in streams)

@@ -13,8 +13,8 @@ from condlab.oracles.base import Oracle
 from condlab.oracles.points.queries import Draw
 from condlab.sets import PointSet
 from condlab.testers.checks import Describe, Sample, find_difference
+from condlab.testers.checks.rules import Rule
 from condlab.testers.result import Witness
-from condlab.testers.supplied.rules import Rule
 
 
 def find_contradiction(

@@ -1,6 +1,7 @@
 """Matching an oracle's points with a target or a second oracle, by value or label where there is one."""
 
-from dataclasses import replace
+from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,6 @@ from condlab.distributions.alignment import aligned, reordering, share_no_label
 from condlab.errors import InvalidInput
 from condlab.oracles.base import Oracle
 from condlab.oracles.function import FunctionOracle
-from condlab.oracles.points.queries import Draw
-from condlab.oracles.queries import Answer, Query
-from condlab.sets import PointSet
 from condlab.values.draws import shown
 from condlab.values.finite import EachValue
 from condlab.values.laws import is_law
@@ -34,11 +32,15 @@ def support_of(oracle: Oracle) -> Support:
 
 
 class OraclePoints(EachValue):
-    """An oracle's points under their own names. Labels need not be distinct for that."""
+    """An oracle's points under their own names, which should follow `law`. Labels need not be distinct."""
 
-    def __init__(self, oracle: Oracle) -> None:
-        super().__init__(Ranged(numbers_of(oracle)))
-        self._labels = oracle.all_labels()
+    def __init__(self, oracle: Oracle, law: Distribution | None) -> None:
+        super().__init__(Ranged(numbers_of(oracle)), law)
+        self._oracle = oracle
+
+    @cached_property
+    def _labels(self) -> Sequence[str] | None:
+        return self._oracle.all_labels() or (self.target.labels if self.target else None)
 
     def describe(self, first: int, last: int) -> str:
         """The labels of the first and last point, or else their values."""
@@ -46,18 +48,6 @@ class OraclePoints(EachValue):
             return super().describe(first, last)
         names = shown(self._labels[first - 1]), shown(self._labels[last - 1])
         return names[0] if first == last else f"values from {names[0]} to {names[1]}"
-
-
-class WithEmptyPoint(Oracle):
-    """The plain draws of `inner`, with one more point that never comes, to match a sampler's stray values."""
-
-    def __init__(self, inner: Oracle) -> None:
-        super().__init__(inner.size + 1, "samp", inner.remaining)
-        self._inner, self.user_supplied = inner, inner.user_supplied
-
-    def _answer(self, query: Query) -> Answer:
-        assert isinstance(query, Draw)
-        return self._inner.ask(replace(query, within=PointSet.interval(1, self._inner.size)))
 
 
 def on_points(target: Any, oracle: Oracle) -> tuple[Distribution, bool]:

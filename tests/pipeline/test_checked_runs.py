@@ -11,7 +11,7 @@ from scipy import stats
 import condlab
 from condlab.testers import running
 from condlab.testers.sampling.schedule import MARGIN, round_errors
-from condlab.testers.supplied.sharing import share
+from condlab.testers.sharing import share
 
 
 @pytest.mark.parametrize("delta", [1e-6, 1e-12])
@@ -87,9 +87,10 @@ def test_the_checks_stay_within_delta_a_third_of_the_cost_and_the_budget(name, s
     assert share(task, plan, None).alpha > 0
     for room in (None, plan.max_queries, int(plan.max_queries * 1.1)):
         shared = share(task, plan, room)
-        assert shared.alpha + (shared.task.false_alarm or shared.task.delta) <= delta * (1 + 1e-12)
-        costs = shared.plan.max_queries, shared.draws * len(oracles)
-        assert (max(costs) if name.endswith("samp") else sum(costs)) <= (room or plan.max_queries * 4 / 3)
+        assert shared.alpha + shared.independence * bool(shared.alpha) + (
+            shared.task.false_alarm or shared.task.delta
+        ) <= delta * (1 + 1e-12)
+        assert shared.whole_plan.max_queries <= (room or plan.max_queries * 4 / 3)
         miss, alarm, rounds = round_errors(shared.task)
         for rate, allowed in ((miss, delta), (alarm, shared.task.false_alarm or delta)):
             assert stats.binom.sf(rounds // 2, rounds, rate / MARGIN) <= allowed * (1 + 1e-6)

@@ -1,0 +1,51 @@
+"""The check that counts are not closer to those expected than independent draws would leave them."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import gammaln
+
+from condlab.distributions import Distribution
+from condlab.oracles.queries import Histogram
+from condlab.testers.checks.groups import Groups, groups_of
+from condlab.testers.checks.sample import Sample
+from condlab.testers.result import Witness
+from condlab.testers.sampling.schedule import aligned
+
+_MOST_GROUPS = 4096
+_TILTS = 2.0 ** np.arange(-1, 40)
+
+
+def find_too_even(samples: Sequence[Sample], law: Distribution, alpha: float) -> Witness | None:
+    """Looks for evidence that one sample fits `law` too well, or that two fit each other too well.
+
+    It needs no order, so it sees a counter or a copy that was sorted. If the draws are independent and follow
+    the one law, a witness comes with chance at most `alpha`. The proof is in docs/theory/checks.md.
+    """
+    n, total = samples[0].n, sum(sample.n for sample in samples)
+    if len(samples) == 1:
+        groups = groups_of(law).merged(_MOST_GROUPS)
+        counts, means = samples[0].between(groups.edges), n * groups.masses
+        counts, means = counts[means > 0], means[means > 0]
+        modes = np.floor(means)
+        peaks, variances = modes * np.log(means) - means - gammaln(modes + 1), means
+        text = "The counts are too even for independent draws. Do they come from a counter, from strata or "
+        text += "from a list with its repeats removed?"
+    else:
+        one, other = aligned(*(Histogram(sample.points, sample.counts) for sample in samples))
+        both = one.counts + other.counts
+        starts = Groups(np.arange(len(both) + 1), both / total).merged(_MOST_GROUPS).edges[:-1]
+        counts, both, share = np.add.reduceat(one.counts, starts), np.add.reduceat(both, starts), n / total
+        means, modes = both * share, np.floor((both + 1) * share)
+        ways = gammaln(both + 1) - gammaln(modes + 1) - gammaln(both - modes + 1)
+        peaks = ways + modes * math.log(share) + (both - modes) * math.log1p(-share)
+        variances = means * (1 - share)
+        text = "The draws are too alike: their counts agree better than independent draws would. Do they "
+        text += "share a seed? Give each sampler a seed of its own."
+    misfit = float((np.square(counts - means) / variances).sum())
+    widths = np.log1p(np.sqrt(math.pi * variances / _TILTS[:, None]))
+    log_p = (
+        float((_TILTS * misfit + np.minimum(peaks + widths, 0).sum(axis=1)).min()) + 1 + math.log(total) / 2
+    )
+    return Witness(text, {"check": "evenness"}) if log_p <= math.log(alpha) else None

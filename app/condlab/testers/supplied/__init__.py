@@ -1,1 +1,0 @@
-"""Runs on what users supply: their own functions, and draws already made."""
