@@ -1,6 +1,7 @@
 """`test` and `plan` on sequences."""
 
 import json
+import random
 
 import pytest
 
@@ -18,10 +19,17 @@ def test_specs_and_formulas_are_tested_and_planned(condlab, tmp_path):
     assert (planned["tester"], planned["size"], planned["alphabet"]) == ("uniformity-prefix", 0, 2)
 
 
+FORMS = ["01\r\n", "1.0e0,0\r\n\r\n", "[1, 1]\r\n"]
+
+
 @pytest.mark.parametrize(
     ("text", "status", "words"),
     [
-        ("\ufeff# draws\r\n" + "01\r\n1.0e0,0\r\n\r\n[1, 1]\r\n" * 400, 0, "accept after 1,200 queries"),
+        (
+            "\ufeff# draws\r\n" + "".join(random.Random(1).choices(FORMS, k=1200)),
+            0,
+            "accept after 1,200 queries",
+        ),
         ("01\n00\n", 1, "drew 00, which is not a solution"),
         ("01\n011\n", 2, "Line 2: A sequence must have 2 symbols"),
         ("a,b\n0,1\n", 2, "Line 1: A symbol must be a whole number"),

@@ -45,7 +45,7 @@ def with_independence(
             return _too_alike(alike)
         for source in sources:
             if witness := _find_order(source, level / 4 / len(sources), rng):
-                return _dependent(witness, _thinning(source))
+                return _dependent(witness, _thinning(source, witness))
         return finding
     if isinstance(finding, Witness) and finding.data.get("check") == "support":
         return finding
@@ -54,10 +54,10 @@ def with_independence(
     ordered = [_find_order(source, _LEVEL_AFTER_REJECTION, rng) for source in sources]
     if (witness := alike or next(filter(None, ordered), None)) is None:
         return finding
-    sticky = [bool(found) and _thinning(source) > 1 for source, found in zip(sources, ordered, strict=True)]
+    sticky = [_thinning(source, found) > 1 for source, found in zip(sources, ordered, strict=True)]
     if alike or any(sticky):
         _draw_up_to(run, _MOST_FOR_SECOND_LOOK)
-        steps = [_thinning(each) if is_sticky else 1 for each, is_sticky in zip(sources, sticky, strict=True)]
+        steps = [_thinning(source, found) for source, found in zip(sources, ordered, strict=True)]
         finding = examine(_independent_parts(sources, steps, staggered=alike is not None))
         if finding is None or finding.verdict() != Verdict.REJECT:
             return _too_alike(alike) if alike else _dependent(witness, max(steps))
@@ -114,8 +114,9 @@ def _unsorted(source: Source, calls: list[Ints], rng: Generator) -> list[Ints]:
     return calls if source.draw_order == "drawn" else [unsorted(call, rng) for call in calls]
 
 
-def _thinning(source: Source) -> int:
-    if source.draw_order == "any":
+def _thinning(source: Source, dependence: Witness | None) -> int:
+    """One in how many draws to keep, to be rid of the `dependence` that was found. No step cures a cycle."""
+    if dependence is None or dependence.data["check"] == "cycle":
         return 1
     return thinning(ranks(joined(source.calls), np.random.default_rng(0)))
 

@@ -138,7 +138,7 @@ def find_repeated_block(draws: Ints, alpha: float) -> Witness | None:
         counts = np.unique(block, return_counts=True)[1]
         if -(counts * np.log(counts / len(block))).sum() >= needed:
             text = f"{len(block):,} draws in a row repeated those made {lag:,} draws earlier"
-            return Witness(text, {"check": "order", "count": len(block), "lag": lag})
+            return Witness(text, {"check": "cycle", "count": len(block), "lag": lag})
     return None
 
 
