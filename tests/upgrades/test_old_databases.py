@@ -2,6 +2,8 @@
 
 import json
 import shutil
+import sqlite3
+from contextlib import closing
 
 import numpy as np
 import pytest
@@ -118,3 +120,17 @@ def test_a_paused_countdown_and_leave_to_finish_a_round_are_kept(upgraded):
         game = server.client().join(timed["personal_code"])
         assert game.round(1).guess("far").final
         assert 500 < game.round(2).seconds_left() <= 600
+
+
+def test_a_pause_that_was_kept_on_each_session_holds_until_it_is_lifted(tmp_path):
+    facts = json.loads((FOLDER / "0008.json").read_text())
+    with closing(sqlite3.connect(shutil.copyfile(FOLDER / "0008.db", tmp_path / "condlab.db"))) as db, db:
+        db.execute("UPDATE challenges SET paused = 1, paused_at = created_at")
+        db.execute(
+            "UPDATE sessions SET hold = 'Paused.' WHERE id IN (SELECT session_id FROM challenge_plays)"
+        )
+    with Server(tmp_path, arguments=["--no-worker"]) as server, server.http(STUDENT) as http:
+        path = f"/v1/sessions/{facts['round_2']}/samp"
+        assert refused(http.post(path), 409)["detail"] == "Paused."
+        server.client(TEACHER).challenge(facts["challenge"]).resume()
+        assert http.post(path).json()["spent"] == 4

@@ -10,7 +10,7 @@ import psycopg
 import pytest
 from sqlalchemy import text
 
-from condlab import Unavailable
+from condlab.errors import SessionClosed, Unavailable
 from condlab.server.database.connections import Database
 from condlab.server.database.migrate import schema_lock
 from condlab.server.settings import Settings
@@ -69,7 +69,7 @@ def row_lock(url, statement, *values):
 
 
 # Before its commit the database finds the process idle. Halfway through a statement it does not.
-@pytest.mark.parametrize("stop_before", [b"COMMIT", b"INSERT INTO log_entries", b"samp"])
+@pytest.mark.parametrize("stop_before", [b"COMMIT\0", b"INSERT INTO log_entries", b"samp"])
 def test_a_server_that_stops_in_a_transaction_is_evicted(site, stop_before):
     stuck, other = new_user(site), new_user(site)
     site.relay.silence_before(stop_before)
@@ -173,6 +173,30 @@ def test_a_silent_network_gives_503_and_the_server_recovers_on_new_connections(s
 def test_a_slow_statement_is_not_taken_for_silence(site):
     with database(site.url) as db, db.read() as connection:
         assert connection.scalar(text("SELECT 7 FROM pg_sleep(1.5)")) == 7
+
+
+def test_a_slow_reader_is_left_alone_and_the_next_write_is_still_a_transaction(site):
+    with database(site.url, timeout=0.25) as db:
+        with db.read() as connection:
+            pid = connection.scalar(text("SELECT pg_backend_pid()"))
+            time.sleep(db.timeouts.wait + 0.2)
+            assert connection.scalar(text("SELECT 7")) == 7
+        with db.write() as connection:
+            first, second = (
+                connection.execute(text("SELECT pg_backend_pid(), txid_current()")).one() for _ in "12"
+            )
+        assert first == second
+        assert first[0] == pid
+
+
+def test_a_query_sees_a_pause_that_commits_while_it_waits(site):
+    challenge = site.healthy.client().create_challenge("Pausing", "first-lecture")
+    played = site.healthy.client().join(challenge.join_code, "A").round(1)
+    with row_lock(site.url, "UPDATE users SET hold = 'Paused.' WHERE id = %s", challenge.players()[0].id):
+        query = site.pool.submit(played.samp)
+        time.sleep(0.05)
+    with pytest.raises(SessionClosed, match="Paused"):
+        query.result()
 
 
 def test_the_lock_for_migrations_stays_with_a_live_holder_and_is_taken_from_a_silent_one(site):

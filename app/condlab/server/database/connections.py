@@ -38,6 +38,10 @@ class Database:
             self.engine = sqlite_engine(url, timeouts.wait)
         else:
             self.engine = self._postgresql(lock_wait=timeouts.row_lock if serves_requests else timeouts.wait)
+        # PostgreSQL would end a transaction in which a reader works long between two statements.
+        self._reader = (
+            self.engine if self.is_sqlite else self.engine.execution_options(isolation_level="AUTOCOMMIT")
+        )
         # SQLite's own wait for the write lock is a sleep loop, which starves some writers for seconds.
         self._write_lock = threading.Lock()
         self._closed = threading.Event()
@@ -52,10 +56,10 @@ class Database:
 
     @contextmanager
     def read(self) -> Iterator[Connection]:
-        """A connection for reading. Each statement sees what was committed before it began."""
+        """A connection for reading, in no transaction. Each statement sees what was committed before it."""
         if not self.is_sqlite:
             _raise_if_current(self._stall, Stalled)
-        with self.faults(), self.engine.connect() as connection:
+        with self.faults(), self._reader.connect() as connection:
             yield connection
 
     async def read_by_key(self, look: Callable[[Connection], _Found]) -> _Found:

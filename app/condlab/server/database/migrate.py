@@ -76,7 +76,6 @@ def _advisory_lock(db: Database, wait: float) -> Iterator[None]:
     """
     # Outside a transaction, since CREATE INDEX CONCURRENTLY in the lock's holder waits for all of those.
     with db.read() as connection:
-        connection.execution_options(isolation_level="AUTOCOMMIT")
         done = threading.Event()
 
         def taken() -> bool:

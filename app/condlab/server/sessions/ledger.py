@@ -1,15 +1,15 @@
 """The ledger: one transaction debits budgets, numbers entries and stores queries with their answers.
 
 Always, `spent` equals the sum of the log's costs and never passes `budget`. A transaction settles many
-queries with a fixed number of statements. It locks sessions, then allowances, then users, each in order
-of key, so two of them cannot deadlock; other code that locks these rows keeps the same order.
+queries with a fixed number of statements. It locks sessions, then allowances, then users (players
+first), each in order of key, so two of them cannot deadlock; other code that locks these rows does the same.
 """
 
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, Select, Table, bindparam, insert, select, tuple_, update
 
@@ -34,7 +34,7 @@ ROW_BYTES = 256
 
 _s, _a, _e = sessions.c, allowances.c, log_entries.c
 _SESSIONS = (
-    select(_s.id, _s.budget, _s.spent, _s.entries, _s.opens_at, _s.closes_at, _s.hold, users.c.log_bytes)
+    select(_s.id, _s.budget, _s.spent, _s.entries, _s.closes_at, _s.hold, users.c.log_bytes)
     .join(users)
     .where(_s.id.in_(bindparam("keys")))
     .order_by(_s.id)
@@ -44,6 +44,12 @@ _ALLOWANCES = (
     .where(tuple_(_a.user_id, _a.distribution_id).in_(bindparam("keys")))
     .order_by(_a.user_id, _a.distribution_id)
 )
+_SEATS = (
+    select(*users.c["id", "opens_at", "closes_at", "hold"])
+    .where(users.c.id.in_(bindparam("keys")))
+    .order_by(users.c.id)
+)
+_LOCK_SEATS = _SEATS.with_for_update(key_share=True)
 _LOCK_SESSIONS = _SESSIONS.with_for_update(of=sessions, key_share=True)
 _LOCK_ALLOWANCES = _ALLOWANCES.with_for_update(key_share=True)
 _HOLDERS = select(users.c.id).where(users.c.id.in_(bindparam("keys")))
@@ -78,13 +84,20 @@ class _Account:
     budget: int
     spent: int
     entries: int
-    opens_at: datetime | None
     closes_at: datetime | None
     hold: str | None
     holder_bytes: int
     cost: int = 0
     added: int = 0
     bytes: int = 0
+
+
+class _Seat(NamedTuple):
+    """The times and the hold that apply to all sessions of a player or team. An account has none."""
+
+    opens_at: datetime | None = None
+    closes_at: datetime | None = None
+    hold: str | None = None
 
 
 def no_session() -> NotFound:
@@ -150,12 +163,14 @@ class _Transaction:
         self._quota = quota
         ids = {pending.session.id for pending in queries}
         capped = {_allowance_key(pending) for pending in queries if pending.session.has_allowance}
+        seats = {pending.session.holder for pending in queries if pending.caller.role == "player"}
         self._accounts = {
             row[0]: _Account(*row[1:]) for row in self._rows(_LOCK_SESSIONS if lock else _SESSIONS, ids)
         }
         self._allowed = {
             (row[0], row[1]): row[2] for row in self._rows(_LOCK_ALLOWANCES if lock else _ALLOWANCES, capped)
         }
+        self._seats = {row[0]: _Seat(*row[1:]) for row in self._rows(_LOCK_SEATS if lock else _SEATS, seats)}
         # Read after the locks, so that a twin of a query that another process has just stored is seen.
         self._keyed = {
             row.key: row._mapping for row in self._rows(_ENTRIES, {pending.key for pending in queries})
@@ -188,7 +203,7 @@ class _Transaction:
         account = self._accounts.get(pending.session.id)
         if account is None:
             raise no_session()
-        _require_open(account, self._now)
+        _require_open(account, self._seats.get(pending.session.holder, _Seat()), self._now)
         remaining = self._remaining(pending, account)
         if pending.query.cost > remaining:
             own = remaining == account.budget - account.spent
@@ -263,12 +278,11 @@ def _reply(entry: Any, answer: bytes) -> bytes:
     return records.reply(entry["seq"], entry["cost"], entry["spent"], entry["remaining"], answer)
 
 
-def _require_open(account: _Account, moment: datetime) -> None:
-    if account.closes_at is not None and moment >= account.closes_at:
-        raise SessionClosed(f"This session closed at {account.closes_at:%Y-%m-%d %H:%M:%S} UTC.")
-    if account.opens_at is not None and moment < account.opens_at:
-        raise SessionClosed(
-            f"This session opens at {account.opens_at:%Y-%m-%d %H:%M:%S} UTC. Ask again then."
-        )
-    if account.hold is not None:
-        raise SessionClosed(account.hold)
+def _require_open(account: _Account, seat: _Seat, moment: datetime) -> None:
+    closes_at = min(filter(None, [account.closes_at, seat.closes_at]), default=None)
+    if closes_at is not None and moment >= closes_at:
+        raise SessionClosed(f"This session closed at {closes_at:%Y-%m-%d %H:%M:%S} UTC.")
+    if seat.opens_at is not None and moment < seat.opens_at:
+        raise SessionClosed(f"This session opens at {seat.opens_at:%Y-%m-%d %H:%M:%S} UTC. Ask again then.")
+    if (hold := account.hold or seat.hold) is not None:
+        raise SessionClosed(hold)

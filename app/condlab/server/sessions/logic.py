@@ -74,9 +74,7 @@ def insert_session(
     budget: int,
     *,
     secret: bytes | None = None,
-    opens_at: datetime | None = None,
     closes_at: datetime | None = None,
-    hold: str | None = None,
 ) -> str:
     """Store a session and return its id. The caller has checked access."""
     session_id = new_id()
@@ -89,9 +87,7 @@ def insert_session(
         "budget": budget,
         "log_bytes": ledger.ROW_BYTES,
         "created_at": now(),
-        "opens_at": opens_at,
         "closes_at": closes_at,
-        "hold": hold,
     }
     connection.execute(insert(sessions), row)
     _add_bytes(connection, holder, ledger.ROW_BYTES)

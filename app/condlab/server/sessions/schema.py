@@ -15,8 +15,7 @@ sessions = Table(
     Column("entries", BigInteger, nullable=False, default=0),
     Column("log_bytes", BigInteger, nullable=False),
     Column("created_at", Instant, nullable=False),
-    # The ledger answers only from `opens_at` until `closes_at`, and refuses with `hold` while that is set.
-    Column("opens_at", Instant),
+    # The ledger answers only until `closes_at`, and refuses with `hold` while that is set.
     Column("closes_at", Instant),
     Column("hold", Text),
     CheckConstraint("spent >= 0 AND spent <= budget", name="within_budget"),

@@ -13,6 +13,11 @@ users = Table(
     Column("log_bytes", BigInteger, nullable=False, default=0),
     Column("created_at", Instant, nullable=False),
     Column("removed_at", Instant),
+    # For a player or team: the ledger answers its sessions only from `opens_at` until `closes_at`, and
+    # refuses with `hold` while that is set.
+    Column("opens_at", Instant),
+    Column("closes_at", Instant),
+    Column("hold", Text),
 )
 
 tokens = Table(

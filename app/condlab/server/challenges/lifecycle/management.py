@@ -1,5 +1,6 @@
 """Creating a challenge, and running its clock."""
 
+from contextlib import nullcontext
 from datetime import datetime
 from typing import Any
 
@@ -18,6 +19,8 @@ from condlab.server.database.columns import new_id, now
 from condlab.server.database.connections import Database, page
 
 _TIMES = ("opens_at", "closes_at", "freeze_at")
+# The columns that have no bearing on who may query or guess.
+_NO_LIMITS = {"title", "freeze_at", "team_size", "roster_only", "hold_reveals"}
 
 
 def prepare(db: Database, caller: Caller, wanted: NewChallenge) -> own_data.Rounds:
@@ -75,7 +78,7 @@ def listing(
 def change(connection: Connection, challenge: Challenge, **values: Any) -> Challenge:
     """Set columns of a locked challenge, and return it as it then is."""
     if values:
-        with session_limits.changing(connection, challenge):
+        with nullcontext() if values.keys() <= _NO_LIMITS else session_limits.changing(connection, challenge):
             connection.execute(update(challenges).filter_by(id=challenge.id).values(values))
     return lookup.load(connection, challenge.id)
 

@@ -20,7 +20,7 @@ from condlab.server.challenges.lifecycle import session_limits
 from condlab.server.challenges.scores.totals import RoundScore, score_of
 from condlab.server.challenges.store.lookup import Participant
 from condlab.server.challenges.store.schema import guesses, hints, plays
-from condlab.server.sessions.logic import get_session, insert_session
+from condlab.server.sessions.logic import get_session
 from condlab.server.sessions.schema import sessions
 
 
@@ -69,9 +69,7 @@ def start(connection: Connection, participant: Participant, number: int) -> Play
             HostingOptions(oracles=plan.oracles),
         )
         hosted = insert_distribution(connection, challenge.owner_id, None, packed, options)
-    session_id = insert_session(
-        connection, seat.id, hosted, plan.oracles, **session_limits.session_columns(challenge, seat, number)
-    )
+    session_id = session_limits.open_session(connection, challenge, seat, number, hosted)
     row = {"session_id": session_id, "challenge_id": challenge.id, "seat_id": seat.id, "round": number}
     connection.execute(insert(plays), {**row, "secret": asdict(secret)})
     return Play(session_id, hosted, 0, 0, secret)

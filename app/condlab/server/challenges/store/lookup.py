@@ -93,7 +93,7 @@ def find_entrant(
 def everyone(connection: Connection, challenge: Challenge, *conditions: ColumnElement[bool]) -> list[Entrant]:
     """Players and teams, oldest first."""
     query = select(entrants).where(entrants.c.challenge_id == challenge.id, PRESENT, *conditions)
-    return [Entrant(*row) for row in connection.execute(query.order_by(entrants.c.id))]
+    return [Entrant(*row) for row in connection.execute(query.order_by(entrants.c.id)).all()]
 
 
 def count_joined(connection: Connection, challenge: Challenge) -> int:
