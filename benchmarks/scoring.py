@@ -159,7 +159,12 @@ def main():
     parser.add_argument("--games", type=int, default=1000)
     parser.add_argument("--publish", action="store_true", help="write the table into the docs")
     options = parser.parse_args()
-    rounds = [(name, k, plan) for name, preset in PRESETS.items() for k, plan in enumerate(preset.rounds, 1)]
+    rounds = [
+        (name, k, plan)
+        for name, preset in PRESETS.items()
+        for k, plan in enumerate(preset.rounds, 1)
+        if plan.kind != "tester"
+    ]
     lines = []
     for seed, (name, k, plan) in enumerate(rounds):
         found = simulate(plan, options.games, seed)

@@ -15,7 +15,12 @@ from condlab.server.challenges.game.presets import PRESETS
 from condlab.server.challenges.reveal.pictures import PictureBuilder, Zoom
 from condlab.server.challenges.reveal.query_density import QueryDensity
 
-ROUNDS = {f"{name}-{k}": plan for name, each in PRESETS.items() for k, plan in enumerate(each.rounds, 1)}
+ROUNDS = {
+    f"{name}-{k}": plan
+    for name, each in PRESETS.items()
+    for k, plan in enumerate(each.rounds, 1)
+    if plan.kind != "tester"
+}
 SAMPLES_FAIL = "discover-conditioning-2"
 
 

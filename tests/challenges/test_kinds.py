@@ -28,7 +28,7 @@ def test_a_new_kind_is_composed_played_scored_and_revealed(tmp_path):
         teacher = Teacher(http, server.new_token("instructor"), HALF)
         form = page(teacher, ACCOUNT_COOKIE, "/challenges/new")
         assert "Which half is heavier?" in form
-        assert 'data-when="kind verdict lineup sketch half"' in form
+        assert 'data-when="kind verdict lineup sketch tester half"' in form
         odd = teacher.send("POST", "/v1/challenges", {"title": "Odd", "rounds": [{**HALF, "size": 7}]})
         assert "even size" in ok(odd, 422)["detail"]
 

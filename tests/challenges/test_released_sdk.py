@@ -44,7 +44,7 @@ def test_the_released_sdk_lists_runs_and_plays_every_preset_and_hosted_round(ser
 def test_todays_sdk_gets_plans_whole_and_can_post_them_again(server):
     with server.client(server.new_token("instructor")) as lab:
         name = lab.create_distribution(unique("d"), [1, 2, 3]).name
-        rounds = [lab.presets()[-1].rounds[-1], {"kind": "sketch", "distributions": [name], "budget": 9}]
+        rounds = [lab.presets()[3].rounds[-1], {"kind": "sketch", "distributions": [name], "budget": 9}]
         again = lab.create_challenge(
             "Again", rounds=lab.create_challenge("First", rounds=rounds).detail.plans
         )

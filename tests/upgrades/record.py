@@ -6,10 +6,11 @@ Run it once for each released schema. The files of earlier schemas are never mad
 import json
 import sqlite3
 import tempfile
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
 from condlab.server.users.accounts import token_hash
+from tests.support.homework import HOMEWORK, SOURCE, exact, stopping_after
 from tests.support.servers import Server
 
 FOLDER = Path(__file__).with_name("databases")
@@ -50,6 +51,16 @@ def fill_sequences(lab):
     }
 
 
+def fill_homework(lab):
+    """Leave one attempt passed, with its source, and a second stopped after three instances."""
+    challenge = lab.create_challenge("Homework", rounds=[HOMEWORK])
+    game = lab.join(challenge.join_code, "Programmer")
+    report = game.round(1).grade(exact, source=SOURCE)
+    with suppress(KeyboardInterrupt):
+        game.round(1).grade(stopping_after(3))
+    return {"personal_code": game.code, "challenge": challenge.id, "report": report.model_dump()}
+
+
 def fill(server):
     """Leave a session, a job, a study and a challenge unfinished. Returns what later releases must find."""
     teacher = server.client().create_user("Teacher", "instructor")
@@ -87,6 +98,7 @@ def fill(server):
         "hold_reveals": challenge.detail.hold_reveals,
         "personal_code": game.code,
         "timed": {"challenge": timed.id, "personal_code": late.code},
+        "homework": fill_homework(lab),
         "round_2": game.round(2).id,
         "score": game.leaderboard().rows[0].score,
     }

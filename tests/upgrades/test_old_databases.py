@@ -15,8 +15,9 @@ from condlab.server.database.migrate import alembic_config
 from condlab.server.http.idempotency.schema import idempotency_keys
 from condlab.server.users.accounts import token_hash
 from tests.support.api import refused
+from tests.support.homework import SOURCE, exact
 from tests.support.servers import Server
-from tests.upgrades.record import FOLDER, JOIN_KEY, STUDENT, TEACHER, fill_sequences
+from tests.upgrades.record import FOLDER, JOIN_KEY, STUDENT, TEACHER, fill_homework, fill_sequences
 
 pytestmark = pytest.mark.slow
 
@@ -120,6 +121,19 @@ def test_a_paused_countdown_and_leave_to_finish_a_round_are_kept(upgraded):
         game = server.client().join(timed["personal_code"])
         assert game.round(1).guess("far").final
         assert 500 < game.round(2).seconds_left() <= 600
+
+
+def test_homework_keeps_its_marks_and_source_and_an_attempt_resumes(upgraded):
+    server, facts = upgraded
+    lab = server.client(TEACHER)
+    # Before schema 0010 there was none, so all that is checked is that it can be added.
+    facts = facts.get("homework") or fill_homework(lab)
+    homework = lab.join(facts["personal_code"]).round(1)
+    first, second = homework.attempts()
+    assert (first.report.model_dump(), second.answered) == (facts["report"], 3)
+    assert homework.grade(exact).passed
+    challenge = lab.challenge(facts["challenge"])
+    assert challenge.source(challenge.players()[0].id, 1, 1) == SOURCE
 
 
 def test_a_pause_that_was_kept_on_each_session_holds_until_it_is_lifted(tmp_path):

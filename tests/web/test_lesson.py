@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 
 from tests.support.browser import PHONE, SMALL_PHONE
 from tests.support.classroom import VERDICT
+from tests.support.homework import give_up
 from tests.support.servers import unique
 from tests.web.test_every_page import FLAWS, FONTS, OVERFLOWS
 
@@ -156,8 +157,12 @@ def test_run_and_the_projector_draw_every_round_of_every_preset(server, lab, tok
                 challenge.open_round(number)
                 assert "of 1 answered" in http.get(f"{home}/projector").text
                 oracle = game.round(number)
-                reveal = f"/v1{home}/rounds/{number}/reveal?player={player.id}"
-                oracle.guess(http.get(reveal).json()["answer"], final=True)
+                if oracle.prompt.homework:
+                    give_up(oracle)
+                    challenge.end_round(number)
+                else:
+                    reveal = f"/v1{home}/rounds/{number}/reveal?player={player.id}"
+                    oracle.guess(http.get(reveal).json()["answer"], final=True)
                 assert "Queries against score" in http.get(f"{home}/projector").text
             assert http.get(home).text.count("Read the prompt") == len(preset.rounds)
 

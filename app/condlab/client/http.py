@@ -1,11 +1,13 @@
 """HTTP for the SDK: making requests, and repeating them where that is safe."""
 
 import copy
+import os
 import random
 import secrets
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, contextmanager
+from pathlib import Path
 from typing import Any, TypeVar
 from urllib.parse import quote
 
@@ -77,6 +79,16 @@ class Http:
                 yield response
         except httpx.TransportError as error:
             raise self._unreachable(error) from error
+
+    def download(self, path: str, target: str | os.PathLike[str], **params: Any) -> None:
+        """A GET whose body goes to the file `target`, which appears only once it is complete."""
+        partial = Path(f"{os.fspath(target)}.partial")
+        try:
+            with self.stream(path, **params) as reply, partial.open("wb") as file:
+                file.writelines(reply.iter_bytes())
+            partial.replace(target)
+        finally:
+            partial.unlink(missing_ok=True)
 
     def send(
         self,

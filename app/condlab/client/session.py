@@ -3,7 +3,6 @@
 import os
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from pathlib import Path
 from typing import Literal
 
 from condlab.client.http import Http, new_key, segment
@@ -108,16 +107,7 @@ class Session(Oracle):
             format: "ndjson" for each query and answer as a line of JSON, or "csv" for a row that summarises
                 each.
         """
-        partial = Path(f"{os.fspath(path)}.partial")
-        try:
-            with (
-                self._http.stream(f"{self._path}/log/export", format=format) as reply,
-                partial.open("wb") as file,
-            ):
-                file.writelines(reply.iter_bytes())
-            partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
+        self._http.download(f"{self._path}/log/export", path, format=format)
 
     def delete(self) -> None:
         """Delete the session and its log on the server. What it used of an allowance stays used."""

@@ -22,7 +22,8 @@ class ChallengeCalls:
 
     def presets(self) -> list[Preset]:
         """List the ready-made games. Pass the `name` of one to `create_challenge`."""
-        return self._http.call(PresetList, "GET", "/v1/presets").presets
+        listed = self._http.call(PresetList, "GET", "/v1/presets")
+        return listed.presets + listed.homework_presets
 
     def create_challenge(
         self,

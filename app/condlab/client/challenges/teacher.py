@@ -9,6 +9,7 @@ from typing import Any, Self, TypeVar
 import orjson
 
 from condlab.client.challenges.game import challenge_path
+from condlab.client.challenges.hand_ins import HandIns
 from condlab.client.http import Http, new_key, segment
 from condlab.protocol.base import View
 from condlab.protocol.challenges.marks import ResultsFormat, RosterChanges, RosterMode, UploadedRoster
@@ -32,7 +33,7 @@ _Reply = TypeVar("_Reply", bound=View)
 _log = logging.getLogger(__name__)
 
 
-class Challenge:
+class Challenge(HandIns):
     """A classroom challenge as its teacher runs it: its clock, rounds, players and results.
 
     Get one from `Client.create_challenge` or `Client.challenge`. Methods that change its state, such as

@@ -8,6 +8,7 @@ from pydantic import ConfigDict, Field, StrictBool, ValidationError, WrapValidat
 from condlab import limits
 from condlab.oracles.kinds import Kind
 from condlab.protocol.base import Body, Text, View
+from condlab.protocol.challenges.homework import RoundLine
 from condlab.protocol.challenges.rounds import Bins, Prompt, RoundView
 from condlab.protocol.challenges.teacher import ChallengeView, Nickname, State, TeamView
 from condlab.protocol.sessions import FullLogEntry, SessionView
@@ -149,7 +150,7 @@ class Standing(View):
     rank: int
     nickname: str = Field(description="A team's name, for a team.")
     score: float
-    queries: int
+    queries: int = Field(description="A `tester` round adds the mean of its best attempt.")
     guesses: int = Field(description="The number of rounds with a guess.")
     team: bool
     you: bool
@@ -163,6 +164,7 @@ class Leaderboard(View):
     total: int = Field(description="The number of rows, without `limit`.")
     state: State
     frozen: bool
+    lines: list[RoundLine] = Field([], description="The lines to beat in each open `tester` round.")
 
 
 class Picture(Bins):

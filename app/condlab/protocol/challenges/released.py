@@ -13,15 +13,15 @@ from condlab.protocol.base import View
 _Plan = TypeVar("_Plan", bound=BaseModel)
 
 # For each later kind, the released one that takes the same form of answer.
-_NEAREST_KINDS = {"search": "lineup"}
-_LATER_FIELDS = ("distributions", "show_names", "say_during", "ask_after")
+_NEAREST_KINDS = {"search": "lineup", "tester": "verdict"}
+_LATER_FIELDS = ("distributions", "show_names", "say_during", "ask_after", "delta", "instances")
 
 
 class OfKind(View):
     """A reply that names a kind of round."""
 
-    kind: str = Field(description="A `search` round has `lineup` here; see `exact_kind`.")
-    exact_kind: str = Field("", description="The same as `kind`, but `search` for a search.")
+    kind: str = Field(description="A `search` has `lineup` here and a `tester` `verdict`; see `exact_kind`.")
+    exact_kind: str = Field("", description="The same as `kind`, but also `search` or `tester`.")
 
     @model_validator(mode="after")
     def _restore_kind(self) -> Self:

@@ -9,6 +9,7 @@ from condlab import limits
 from condlab.oracles.kinds import KINDS, Kind, as_kinds, permits
 from condlab.protocol.base import PRINTABLE, WHOLE, Body, Budget, Text, View
 from condlab.protocol.catalog import Kinds
+from condlab.protocol.challenges.homework import Homework
 from condlab.protocol.challenges.released import OfKind, extras_of, with_extras, without_extras
 
 Family = Literal["steps", "paired", "blocks"]
@@ -40,7 +41,8 @@ class RoundPlan(Body):
     )
     kind: Annotated[str, Field(strict=True, min_length=1, max_length=40)] = Field(
         description="What is asked: `verdict` (uniform or far?), `lineup` (which candidate?), `distance` "
-        "(how far from uniform?), `sketch` (what shape?) or `search` (where does it end?)."
+        "(how far from uniform?), `sketch` (what shape?), `search` (where does it end?) or `tester` "
+        "(write a program that tells uniform from far)."
     )
     size: Annotated[int, Field(strict=True, ge=2, le=limits.MAX_SIZE), WHOLE] = Field(
         default_factory=int,
@@ -48,11 +50,15 @@ class RoundPlan(Body):
         description="The number of points, from 2 to 2^53 - 1. Required, unless `distributions` gives it.",
     )
     oracles: Kinds = Field(["cond"], description="The kinds of query that players may make.")
-    budget: Budget = Field(description="How many queries each player or team may make.")
+    budget: Budget = Field(
+        description="How many queries each player or team may make; in a `tester`, on each instance."
+    )
     title: Text | None = Field(None, description="Shown above the question. Each kind has a default.")
     story: Paragraph | None = Field(None, description="Shown above the question.")
     attempts: Annotated[int, Field(strict=True, ge=1, le=20), WHOLE] = Field(
-        1, description="How many guesses are allowed. The last counts, and no score shows until then."
+        1,
+        description="How many guesses are allowed. The last counts, and no score shows until then. "
+        "In a `tester`, how many times a program may be graded. The best counts.",
     )
     epsilon: float = Field(
         0.3,
@@ -93,6 +99,16 @@ class RoundPlan(Body):
         None,
         exclude_if=lambda shown: shown is None,
         description="Show students the names of `distributions`, and their labels if all have the same.",
+    )
+    delta: Annotated[float, Field(strict=True, ge=0.001, le=0.4)] | None = Field(
+        None,
+        exclude_if=lambda delta: delta is None,
+        description="For `tester`: the most that each of its two error rates may be. By default 0.1.",
+    )
+    instances: Annotated[int, Field(strict=True, ge=1, le=limits.MAX_INSTANCES), WHOLE] | None = Field(
+        None,
+        exclude_if=lambda count: count is None,
+        description="For `tester`: how many hidden distributions an attempt has. By default 200.",
     )
 
     say_during: Paragraph | None = Field(
@@ -239,6 +255,7 @@ class Prompt(OfKind):
         None, description="A blind guess is right this often: the least confidence. Null for `sketch`."
     )
     query_price: float = Field(description="The points that one query costs.")
+    homework: Homework | None = Field(None, description="For `tester`.")
 
     def name_of(self, answer: object) -> str | None:
         """The name of the candidate that `answer` picks, if it has one."""
@@ -270,3 +287,6 @@ class PresetList(View):
     """The ready-made games."""
 
     presets: list[Preset]
+    homework_presets: list[Preset] = Field(
+        [], description="Those with `tester` rounds. They stand apart, since older SDKs cannot play them."
+    )

@@ -21,7 +21,9 @@ from condlab.protocol.challenges.released import extras_of, with_extras, without
 from condlab.protocol.challenges.rounds import PlanExtras, RoundPlan, RoundView
 
 State = Literal["waiting", "open", "paused", "closed"]
-PresetName = Literal["first-lecture", "power-of-conditioning", "lower-bounds", "discover-conditioning"]
+PresetName = Literal[
+    "first-lecture", "power-of-conditioning", "lower-bounds", "discover-conditioning", "write-a-tester"
+]
 
 # Far enough inside what `datetime` holds that no offset or extra time overflows it.
 _YEARS = range(1970, 9000)
@@ -198,7 +200,9 @@ class PlayerRound(View):
     score: float = Field(description="As it stands, even where the player may not see it yet.")
     answer: str | int | float | list[float] | None = Field(None, description="Their last guess, if any.")
     confidence: float | None = None
-    right: bool | None = Field(None, description="Null with no guess, and for a sketch.")
+    right: bool | None = Field(
+        None, description="Null with no guess, and for a sketch. In a `tester` round, whether they passed."
+    )
 
 
 class PlayerView(View):

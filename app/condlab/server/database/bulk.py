@@ -11,7 +11,6 @@ from typing import Any
 
 from sqlalchemy import (
     JSON,
-    Column,
     ColumnElement,
     Connection,
     Table,
@@ -42,7 +41,7 @@ def update_rows(connection: Connection, table: Table, rows: Rows, *columns: str)
         connection.execute(update(table).where(table.c.id == values.pop("id")).values(values))
 
 
-def among(connection: Connection, column: Column[Any], ids: Iterable[str]) -> ColumnElement[bool]:
+def among(connection: Connection, column: ColumnElement[Any], ids: Iterable[str]) -> ColumnElement[bool]:
     """`column.in_(ids)`, with one parameter in place of thousands."""
     rows = [{column.name: each} for each in ids]
     return column.in_(select(*_unpacked(connection, column.table, rows, [column.name]).values()))

@@ -114,9 +114,15 @@ def delete_in_pieces(db: Database, holder: str, session_id: str) -> None:
 
     The first one closes the session, so a crash halfway leaves one that can only be read, or deleted again.
     """
+    with db.read() as connection:
+        _require_deletable(connection, holder, session_id)
+    discard_session(db, holder, session_id)
+
+
+def discard_session(db: Database, holder: str, session_id: str) -> None:
+    """Delete a session in pieces, even one of a challenge. The caller has checked access."""
     while True:
         with db.read() as connection:
-            _require_deletable(connection, holder, session_id)
             after = log.last_piece(connection, session_id)
         if not after:
             break
@@ -124,12 +130,11 @@ def delete_in_pieces(db: Database, holder: str, session_id: str) -> None:
             connection.execute(update(sessions).filter_by(id=session_id).values(hold=_PARTLY_DELETED))
             log.discard(connection, session_id, after)
     with db.write() as connection:
-        delete_session(connection, holder, session_id)
+        _remove(connection, holder, session_id)
 
 
-def delete_session(connection: Connection, holder: str, session_id: str) -> None:
+def _remove(connection: Connection, holder: str, session_id: str) -> None:
     """Free a session's storage. What it spent of an allowance stays spent."""
-    _require_deletable(connection, holder, session_id)
     held = connection.scalar(select(sessions.c.log_bytes).filter_by(id=session_id).with_for_update())
     log.discard(connection, session_id)
     connection.execute(delete(sessions).filter_by(id=session_id))

@@ -22,15 +22,16 @@ class Authenticator:
         self._db = db
         self._admin_hash = accounts.token_hash(admin_token)
         self._recent: TTLCache[str, Caller] = TTLCache(_CACHED_TOKENS, _CACHED_SECONDS)
-        self._players = RateLimiter(
-            limits.PLAYER_REQUESTS_PER_SECOND, limits.PLAYER_BURST, "You are sending requests too quickly."
-        )
+        refusal = "You are sending requests too quickly."
+        self._players = RateLimiter(limits.PLAYER_REQUESTS_PER_SECOND, limits.PLAYER_BURST, refusal)
+        # Queries are the cheapest requests, and a student's program makes thousands.
+        self._queries = RateLimiter(limits.PLAYER_QUERIES_PER_SECOND, limits.PLAYER_BURST, refusal)
 
     async def identify(self, token: str, *, cached: bool = False) -> Caller:
         """The user who holds `token`. Raises `Unauthorized`, or `RateLimited` for a player who is too quick.
 
         `cached` may accept a token that was just revoked. Use it only for queries, whose token the ledger
-        checks again inside its transaction.
+        checks again inside its transaction. They have a rate limit of their own.
         """
         hashed = accounts.token_hash(token)
         if hmac.compare_digest(hashed, self._admin_hash):
@@ -43,5 +44,5 @@ class Authenticator:
             )
             self._recent[hashed] = caller
         if caller.role == "player":
-            self._players.take(caller.id)
+            (self._queries if cached else self._players).take(caller.id)
         return caller

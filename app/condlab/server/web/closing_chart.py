@@ -64,7 +64,8 @@ class ClosingChart:
 def closing_chart(plans: list[RoundPlan], summary: Summary) -> ClosingChart:
     """The planned cost of testing uniformity at the lesson's usual distance, and each round's mean cost."""
     distances = [
-        each.epsilon if each.kind == "verdict" and not each.distributions else None for each in plans
+        each.epsilon if each.kind in ("verdict", "tester") and not each.distributions else None
+        for each in plans
     ]
     epsilon = max(_LEAST_EPSILON, mode([each for each in distances if each] or [_USUAL_EPSILON]))
     largest = max(10**_LEAST_EXPONENT, *(each.size for each in plans))

@@ -9,6 +9,7 @@ from numpy.random import Generator
 from pydantic import BaseModel, Field
 
 from condlab.arrays import Ints
+from condlab.protocol.challenges.homework import Homework
 from condlab.protocol.challenges.play import GuessAnswer
 from condlab.protocol.challenges.rounds import RoundPlan
 
@@ -50,10 +51,12 @@ class StoredPlan(RoundPlan):
 
     It has a copy of each of the plan's `distributions`; in a verdict, the uniform one comes before it.
     `labels` is None unless students may see labels, and empty unless each point is a bin.
+    `homework` fixes the scale of marks of a `tester` round, so that no upgrade of our testers moves it.
     """
 
     copies: list[StoredCopy] | None = Field(None, exclude_if=lambda copies: copies is None)
     labels: list[str] | None = Field(None, exclude_if=lambda labels: labels is None)
+    homework: Homework | None = Field(None, exclude_if=lambda homework: homework is None)
 
 
 def divide(first: int, last: int, parts: int) -> tuple[Ints, Ints]:

@@ -1,4 +1,4 @@
-"""Ready-made games. Every round can be played by hand in a browser, in a few minutes."""
+"""Ready-made games. But for homework, every round can be played by hand in a browser, in a few minutes."""
 
 from typing import Any
 
@@ -178,6 +178,31 @@ _DISCOVER_CONDITIONING = [
     ),
 ]
 
+_HOMEWORK: dict[str, Any] = {"epsilon": 0.2, "delta": 0.1, "instances": 200, "attempts": 3}
+_WRITE_A_TESTER = [
+    _round(
+        "Uniformity by samples",
+        "Ten thousand points, and plain draws only. You will not see most of the points even once.",
+        *("tester", 10**4, "samp", 10_000),
+        **_HOMEWORK,
+        ask_after="How does the number of draws grow with N? What would 2^30 points take?",
+    ),
+    _round(
+        "Uniformity by pairs",
+        "A billion points. Plain draws would take about a million queries. You may compare any two points.",
+        *("tester", 2**30, "pcond", 100_000),
+        **_HOMEWORK,
+        ask_after="Why must one point of each pair be drawn, and the other picked at random?",
+    ),
+    _round(
+        "Uniformity by intervals",
+        "A billion points again. Now you may draw from any interval, and the scale of a bias is secret.",
+        *("tester", 2**30, "icond", 100_000),
+        **_HOMEWORK,
+        ask_after="Where does log N enter? Why can intervals not do as well as pairs?",
+    ),
+]
+
 PRESETS = {
     preset.name: preset
     for preset in (
@@ -208,6 +233,13 @@ PRESETS = {
             summary="A whole lesson: samples work, then fail; pairs succeed; intervals search by halving.",
             minutes=45,
             rounds=_DISCOVER_CONDITIONING,
+        ),
+        Preset(
+            name="write-a-tester",
+            title="Write a tester",
+            summary="Homework: students program a test of uniformity by samples, by pairs and by intervals.",
+            minutes=360,
+            rounds=_WRITE_A_TESTER,
         ),
     )
 }

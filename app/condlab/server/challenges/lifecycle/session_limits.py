@@ -20,14 +20,16 @@ from sqlalchemy import (
     literal,
     null,
     select,
+    union_all,
     update,
 )
 
 from condlab import wording
 from condlab.errors import Conflict
+from condlab.server.challenges.lifecycle.running_attempts import RUNNING, end_attempts
 from condlab.server.challenges.store import lookup
 from condlab.server.challenges.store.model import PAUSED, Challenge, Entrant
-from condlab.server.challenges.store.schema import challenges, entrants, guesses, plays
+from condlab.server.challenges.store.schema import attempts, challenges, entrants, guesses, plays
 from condlab.server.database.bulk import among, update_rows
 from condlab.server.database.columns import Instant
 from condlab.server.sessions.logic import insert_session
@@ -35,6 +37,11 @@ from condlab.server.sessions.schema import sessions
 from condlab.server.users.schema import users
 
 _SPENT = select(sessions.c.spent).where(sessions.c.id == plays.c.session_id).scalar_subquery()
+# The sessions of rounds, and those of the instances that running attempts are at.
+_in_use = union_all(
+    select(*plays.c["session_id", "seat_id", "round"]),
+    select(attempts.c.session_id, *plays.c["seat_id", "round"]).join_from(attempts, plays).where(RUNNING),
+).subquery()
 _OF_A_SEAT = "opens_at", "closes_at", "hold"
 
 
@@ -80,6 +87,7 @@ def finalise_timed_out(
 
 def finalise_round(connection: Connection, number: int, seats: list[Entrant], moment: datetime) -> None:
     """Make round `number` final from `moment` for those of `seats` who started it, guess or no guess."""
+    end_attempts(connection, {seat.id: moment for seat in seats}, number)
     connection.execute(
         update(plays)
         .filter_by(round=number, final_at=None)
@@ -103,6 +111,7 @@ def _finalise(connection: Connection, challenge: Challenge, finished: list[Entra
     """
     if not finished:
         return
+    end_attempts(connection, {seat.id: challenge.deadline(seat) for seat in finished})
     unsettled = plays.c.final_at.is_(None), exists().where(guesses.c.session_id == plays.c.session_id)
     theirs = among(connection, plays.c.seat_id, (seat.id for seat in finished))
     if ids := set(connection.scalars(select(plays.c.seat_id).where(theirs, *unsettled).distinct()).all()):
@@ -145,13 +154,15 @@ def _copy_countdowns(
     running = []
     for number in numbers:
         if ends_at := _countdown(challenge, number):
-            exempt = among(connection, plays.c.seat_id, (seat.id for seat in seats if seat.plays_on(number)))
-            running.append(((plays.c.round == number) & ~exempt, literal(ends_at, Instant)))
+            exempt = among(
+                connection, _in_use.c.seat_id, (seat.id for seat in seats if seat.plays_on(number))
+            )
+            running.append(((_in_use.c.round == number) & ~exempt, literal(ends_at, Instant)))
     closes_at: ColumnElement[Any] = case(*running) if running else null()
     stale = (
-        sessions.c.id == plays.c.session_id,
-        among(connection, plays.c.seat_id, (seat.id for seat in seats)),
-        plays.c.round.in_(numbers),
+        sessions.c.id == _in_use.c.session_id,
+        among(connection, _in_use.c.seat_id, (seat.id for seat in seats)),
+        _in_use.c.round.in_(numbers),
         sessions.c.closes_at.is_distinct_from(closes_at),
     )
     if _lock(connection, select(sessions.c.id).where(*stale)):
@@ -161,9 +172,9 @@ def _copy_countdowns(
 def _copy_budgets(connection: Connection, challenge: Challenge, seat: Entrant) -> None:
     """Give the seat's sessions their budgets. It refuses one below what is already spent."""
     held = (
-        select(sessions.c.id, sessions.c.spent, plays.c.round)
-        .join_from(plays, sessions)
-        .where(plays.c.seat_id == seat.id)
+        select(sessions.c.id, sessions.c.spent, _in_use.c.round)
+        .join_from(_in_use, sessions, sessions.c.id == _in_use.c.session_id)
+        .where(_in_use.c.seat_id == seat.id)
         .order_by(sessions.c.id)
         .with_for_update(of=sessions, key_share=True)
     )

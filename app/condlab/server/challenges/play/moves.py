@@ -141,7 +141,7 @@ def _store_guess(
 
 def counted_guess(connection: Connection, play: Play | None, scored: RoundScore) -> Row[Any] | None:
     """The row of the round's latest guess, which is the one that is scored, or None if there is none."""
-    if play is None or not scored.attempts:
+    if play is None or not scored.attempts or kind_of(scored.plan).by_program:
         return None
     return connection.execute(
         select(guesses).filter_by(session_id=play.session_id, attempt=scored.attempts)

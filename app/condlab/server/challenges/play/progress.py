@@ -42,17 +42,18 @@ def revealed_early(challenge: Challenge, number: int, play: Play | None) -> bool
     """
     if play is None or challenge.hold_reveals:
         return False
-    return play.final and not kind_of(challenge.plan(number)).shared_answer
+    kind = kind_of(challenge.plan(number))
+    return play.final and not (kind.shared_answer or kind.by_program)
 
 
-def history(db: Database, play: Play | None, after: int, limit: int) -> bytes:
-    """The JSON of a `History`. A page ends early where its entries are large."""
-    if play is None:
+def history(db: Database, session_id: str | None, entries: int, after: int, limit: int) -> bytes:
+    """The JSON of a `History`, from a log of so many `entries`. A page ends early where they are large."""
+    if session_id is None:
         return wire.dumps({"entries": [], "next": None})
-    lines = next(export_ndjson(db, play.session_id, after), b"").splitlines()[:limit]
+    lines = next(export_ndjson(db, session_id, after), b"").splitlines()[:limit]
     last = after + len(lines)
     return wire.dumps(
-        {"entries": list(map(orjson.Fragment, lines)), "next": last if last < play.entries else None}
+        {"entries": list(map(orjson.Fragment, lines)), "next": last if last < entries else None}
     )
 
 

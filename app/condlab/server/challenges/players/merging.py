@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from sqlalchemy import Connection, Row, select, update
+from sqlalchemy import Connection, Row, func, select, update
 
 from condlab.errors import Conflict, InvalidInput
 from condlab.server.challenges.lifecycle import session_limits
 from condlab.server.challenges.players import membership
 from condlab.server.challenges.store import lookup
 from condlab.server.challenges.store.model import Challenge, Entrant
-from condlab.server.challenges.store.schema import guesses, plays
+from condlab.server.challenges.store.schema import attempts, guesses, instances, plays
 from condlab.server.sessions.schema import sessions
 from condlab.server.users.schema import tokens
 
@@ -79,7 +79,9 @@ def _move_rounds(connection: Connection, source: Entrant, seat: Entrant) -> None
 def _plays(connection: Connection, seat: Entrant) -> list[Row[Any]]:
     answered = select(guesses.c.at).where(guesses.c.session_id == plays.c.session_id, guesses.c.attempt == 1)
     columns = plays.c.session_id, plays.c.round, sessions.c.created_at, sessions.c.spent
-    query = select(*columns, answered.scalar_subquery().label("answered_at")).join_from(plays, sessions)
+    attempted = select(attempts.c.started_at).filter_by(play_id=plays.c.session_id, number=1)
+    first = func.coalesce(answered.scalar_subquery(), attempted.scalar_subquery())
+    query = select(*columns, first.label("answered_at")).join_from(plays, sessions)
     return list(connection.execute(query.where(plays.c.seat_id == seat.id)))
 
 
@@ -94,6 +96,9 @@ def _hand_over(connection: Connection, play: Row[Any], seat: Entrant, number: in
         update(plays).filter_by(session_id=play.session_id).values(seat_id=seat.id, round=number)
     )
     connection.execute(update(sessions).filter_by(id=play.session_id).values(user_id=seat.id))
+    for table in (attempts, instances):
+        dealt = select(table.c.session_id).filter_by(play_id=play.session_id)
+        connection.execute(update(sessions).where(sessions.c.id.in_(dealt)).values(user_id=seat.id))
 
 
 def _terms(source: Entrant, seat: Entrant) -> dict[str, Any]:

@@ -46,8 +46,12 @@ class RevealBuilder:
 
     def everything(self) -> Reveal:
         """Every round that has an instance and may be shown."""
-        self._end_game()
-        numbers = self._participant.challenge.numbers
+        challenge = self._participant.challenge
+        numbers = [k for k in challenge.numbers if not kind_of(challenge.plan(k)).by_program]
+        if numbers:
+            self._end_game()
+        elif self._caller.role == "player":
+            _require_over(self._participant)  # Homework shows no answer here, so it can still be extended.
         rounds = [self._round(k, Zoom()) for k in numbers if self._has_instance(k) and not self._withheld(k)]
         built_in = scoring.rounded(sum(each.strategy.score for each in rounds))
         return Reveal(
@@ -60,6 +64,8 @@ class RevealBuilder:
     def round(self, number: int, zoom: Zoom) -> RoundReveal:
         """Round `number`, with a picture of the part that `zoom` names."""
         challenge = self._participant.challenge
+        if kind_of(challenge.plan(number)).by_program:
+            raise NotFound(f"Round {number} has no reveal. Each attempt has its report as soon as it ends.")
         if self._withheld(number):
             raise NotRevealed("Everyone has the same answer in this round. Ask when everyone's time is over.")
         if not progress.revealed_early(challenge, number, self._plays.get(number)):

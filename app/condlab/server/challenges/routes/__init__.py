@@ -2,8 +2,8 @@
 
 from fastapi import APIRouter
 
-from condlab.server.challenges.routes import pacing, play, players, teacher
+from condlab.server.challenges.routes import homework, pacing, play, players, teacher
 
 router = APIRouter()
-for _part in (pacing, play, teacher, players):
+for _part in (pacing, play, homework, teacher, players):
     router.include_router(_part.router)

@@ -1,5 +1,6 @@
 """The FastAPI dependencies and parameters that the challenge routes and pages share."""
 
+import asyncio
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -17,16 +18,18 @@ from condlab.server.http.public_url import public_url
 
 @dataclass(frozen=True)
 class ProcessState:
-    """What one server process remembers about challenges: a rate limit and cached leaderboards."""
+    """What one server process remembers about challenges: a rate limit, cached leaderboards and a queue."""
 
     code_lookup: CodeLookup
     leaderboards: Leaderboards
+    dealing: asyncio.Semaphore
+    """Homework's moves wait here, so that a query is never behind more than two for the write lock."""
 
 
 async def process_state(request: Request) -> ProcessState:
     state = request.app.state
     if not hasattr(state, "challenges"):
-        state.challenges = ProcessState(CodeLookup(state.services.db), Leaderboards())
+        state.challenges = ProcessState(CodeLookup(state.services.db), Leaderboards(), asyncio.Semaphore(2))
     process: ProcessState = state.challenges
     return process
 

@@ -138,7 +138,8 @@ def get_round_log(
         participant = lookup.watched(connection, caller, challenge_id, player)
         participant.challenge.plan(k)
         play = moves.plays_of(connection, participant).get(k)
-    return json_response(progress.history(services.db, play, after, limit))
+    session_id, entries = (play.session_id, play.entries) if play else (None, 0)
+    return json_response(progress.history(services.db, session_id, entries, after, limit))
 
 
 @router.get("/challenges/{challenge_id}/reveal", dependencies=[MODEST])

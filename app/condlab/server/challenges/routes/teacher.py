@@ -19,6 +19,7 @@ from condlab.protocol.challenges.teacher import (
     TeacherList,
     TeacherView,
 )
+from condlab.server.challenges.game.kinds import kind_of
 from condlab.server.challenges.game.presets import PRESETS
 from condlab.server.challenges.lifecycle import management, teachers
 from condlab.server.challenges.lifecycle.prompts import example_prompt
@@ -54,7 +55,10 @@ Controls = Annotated[_Apply, Depends(controls)]
 @router.get("/presets")
 async def list_presets(_: Anyone) -> PresetList:
     """List the ready-made games, with their rounds."""
-    return PresetList(presets=list(PRESETS.values()))
+    homework = [each for each in PRESETS.values() if any(kind_of(plan).by_program for plan in each.rounds)]
+    return PresetList(
+        presets=[each for each in PRESETS.values() if each not in homework], homework_presets=homework
+    )
 
 
 @router.post("/challenges", status_code=201)

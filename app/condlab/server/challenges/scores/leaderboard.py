@@ -14,6 +14,8 @@ from starlette.concurrency import run_in_threadpool
 
 from condlab.protocol import wire
 from condlab.server.caller import Caller
+from condlab.server.challenges.game.kinds import kind_of
+from condlab.server.challenges.game.kinds.tester import homework_of
 from condlab.server.challenges.scores.totals import SeatScore, score_of, scores_of
 from condlab.server.challenges.store import lookup
 from condlab.server.challenges.store.model import Challenge
@@ -117,6 +119,15 @@ def _row(total: SeatScore) -> _Row:
     return _Row(total.order(fields["score"]), total.seat.id, wire.dumps(fields)[1:-1])
 
 
+def _lines(challenge: Challenge) -> list[dict[str, Any]]:
+    return [
+        {"round": number, **vars(line)}
+        for number, plan in enumerate(challenge.plans, 1)
+        if kind_of(plan).by_program and challenge.round_status(number) != "waiting"
+        for line in homework_of(plan).lines
+    ]
+
+
 def _document(challenge: Challenge, rows: list[_Row], own: _Row | None, limit: int) -> bytes:
     """The JSON of a `Leaderboard`. Building hundreds of models would cost more than all the rest.
 
@@ -133,5 +144,5 @@ def _document(challenge: Challenge, rows: list[_Row], own: _Row | None, limit: i
         rows.insert(index, own)
         you = Fragment(standing(index + 1, own))
     shown = Fragment(b"[%b]" % b",".join(starmap(standing, enumerate(rows[:limit], 1))))
-    status = {"state": challenge.state(), "frozen": challenge.frozen}
+    status = {"state": challenge.state(), "frozen": challenge.frozen, "lines": _lines(challenge)}
     return wire.dumps({"rows": shown, "you": you, "total": len(rows), **status})

@@ -70,7 +70,7 @@ def _view(
         score=total.score,
         queries=total.queries,
         rounds=[
-            _round(number, scored, answers.get((seat.id, number), Answer()))
+            _round(number, scored, answers.get((seat.id, number), Answer(right=scored.passed)))
             for number, scored in enumerate(total.rounds, 1)
         ],
         percent=percent(challenge, total),

@@ -48,8 +48,8 @@ def _full(connection: Connection, challenge: Challenge) -> str:
         for scored in total.rounds:
             row += scored.score, scored.queries, scored.attempts, len(scored.hints)
         row.append(results.percent(challenge, total))
-        for number in challenge.numbers:
-            given = answers.get((seat.id, number), Answer())
+        for number, scored in enumerate(total.rounds, 1):
+            given = answers.get((seat.id, number), Answer(right=scored.passed))
             row += _cell(given.answer), given.confidence, given.right
         rows.append(row)
     # Programs read these by position too, so a new column goes at the end.

@@ -110,7 +110,10 @@ def _final_guesses(
     final = []
     for total in totals:
         scored, answer = total.rounds[number - 1], answers.get((total.seat.id, number))
-        if answer and scored.attempts and scored.settled:
+        if scored.passed is not None:
+            offered: Access = "samples" if scored.plan.oracles == ["samp"] else "conditioning"
+            final.append(_FinalGuess(scored.queries, scored.score, None, scored.passed, offered))
+        elif answer and scored.attempts and scored.settled:
             used: Access = "conditioning" if (total.seat.id, number) in conditioned else "samples"
             final.append(_FinalGuess(scored.queries, scored.score, answer.confidence, answer.right, used))
     return final
@@ -127,9 +130,10 @@ def _result(final: list[_FinalGuess], with_scores: bool) -> Result:
     if not final:
         return Result()
     result = Result(guesses=len(final), mean_queries=fmean(each.queries for each in final))
+    if judged := [each.right for each in final if each.right is not None]:
+        result.right = sum(judged)
+        result.share_right = result.right / len(judged)
     if marked := [(each.confidence, bool(each.right)) for each in final if each.confidence is not None]:
-        result.right = sum(right for _, right in marked)
-        result.share_right = result.right / len(marked)
         result.mean_confidence = fmean(confidence for confidence, _ in marked)
         result.calibration = _calibration(marked)
     if with_scores:

@@ -7,8 +7,11 @@ from functools import cache
 
 from sqlalchemy import Connection, Executable, bindparam, func, select
 
+from condlab.protocol.challenges.homework import Report
 from condlab.protocol.challenges.rounds import RoundPlan
 from condlab.server.challenges.game import scoring
+from condlab.server.challenges.game.kinds import kind_of
+from condlab.server.challenges.store.attempts import attempts_of
 from condlab.server.challenges.store.model import Challenge, Entrant
 from condlab.server.challenges.store.schema import guesses, hints, plays
 from condlab.server.sessions.schema import log_entries, sessions
@@ -16,7 +19,7 @@ from condlab.server.sessions.schema import log_entries, sessions
 
 @dataclass(slots=True)
 class RoundScore:
-    """One round of one seat. `settled` is whether its score may be shown: the guess can no longer change."""
+    """One round of one seat. `settled` is whether its guess can no longer change."""
 
     plan: RoundPlan
     settled: bool
@@ -26,10 +29,17 @@ class RoundScore:
     points: float = 0.0
     guessed_at: datetime | None = None
     hints: list[int] = field(default_factory=list)
+    passed: bool | None = None
+    """In a tester round, whether an attempt passed; None until one ends. `attempts` counts ended ones."""
+
+    @property
+    def is_shown(self) -> bool:
+        """Whether the player may see its score. An ended attempt says nothing about the next."""
+        return self.settled or self.passed is not None
 
     @property
     def query_cost(self) -> float:
-        return scoring.query_cost(self.queries, self.plan.budget)
+        return 0.0 if kind_of(self.plan).by_program else scoring.query_cost(self.queries, self.plan.budget)
 
     @property
     def hint_cost(self) -> float:
@@ -41,7 +51,7 @@ class RoundScore:
 
     @property
     def shown_score(self) -> float | None:
-        return self.score if self.settled else None
+        return self.score if self.is_shown else None
 
     @property
     def attempts_left(self) -> int:
@@ -64,7 +74,7 @@ class SeatScore:
     def shown_score(self) -> float:
         """The total that players see: settled rounds in full, and only the hint costs of the others."""
         return scoring.rounded(
-            sum(scored.score if scored.settled else -scored.hint_cost for scored in self.rounds)
+            sum(scored.score if scored.is_shown else -scored.hint_cost for scored in self.rounds)
         )
 
     @property
@@ -124,7 +134,25 @@ def _fill(
         scored.attempts, scored.points, scored.guessed_at = attempt, points, at
     for session_id, number in hinted:
         rounds[session_id].hints.append(number)
+    if programmed := [k for k in challenge.numbers if kind_of(challenge.plan(k)).by_program]:
+        for total in totals.values():
+            for number in programmed:
+                total.rounds[number - 1].queries = 0  # Those of the round's own session are only a try-out.
+        for each in attempts_of(connection, column, value):
+            ended_at = each.seat_id in totals and each.end(challenge, totals[each.seat_id].seat)
+            if ended_at and (before is None or ended_at < before):
+                _count_attempt(rounds[each.play_id], each.report(challenge), ended_at)
     return list(totals.values())
+
+
+def _count_attempt(scored: RoundScore, report: Report, ended_at: datetime) -> None:
+    """Add an ended attempt to a round. The best pass counts, or with none the latest attempt."""
+    scored.attempts += 1
+    scored.settled |= scored.attempts >= scored.plan.attempts
+    queries = round(report.mean_queries)
+    if not scored.passed or (report.score, -queries) > (scored.points, -scored.queries):
+        scored.passed, scored.points, scored.queries = report.passed, report.score, queries
+        scored.guessed_at = ended_at
 
 
 def _blank(challenge: Challenge, seat: Entrant, moment: datetime) -> SeatScore:

@@ -132,3 +132,40 @@ hints = Table(
     Column("number", Integer, primary_key=True),
     Column("at", Instant, nullable=False),
 )
+
+# A run of a student's program in a `tester` round. Its instances are dealt one at a time.
+attempts = Table(
+    "challenge_attempts",
+    metadata,
+    Column("play_id", Id, ForeignKey("challenge_plays.session_id"), primary_key=True),
+    Column("number", Integer, primary_key=True),
+    # Secret: a letter for each instance. A is the first family, B the second, and lower case is uniform.
+    Column("deals", Text, nullable=False),
+    # The first letter of each answer so far, and what those instances cost.
+    Column("answers", Text, nullable=False),
+    Column("queries", BigInteger, nullable=False),
+    # The instance that has been dealt and not answered. It stays here if time runs out.
+    Column("session_id", Id),
+    # The size of the answered instances' logs that are kept.
+    Column("log_bytes", BigInteger, nullable=False),
+    Column("started_at", Instant, nullable=False),
+    Column("ended_at", Instant),
+    Column("abandoned", Boolean, nullable=False),
+    Column("source_name", Text),
+    Column("source_bytes", Integer),
+    Column("source_at", Instant),
+    Column("source", Text),
+)
+
+# The answered instances of attempts. Without `has_log`, the session is deleted.
+instances = Table(
+    "challenge_instances",
+    metadata,
+    Column("play_id", Id, ForeignKey("challenge_plays.session_id"), primary_key=True),
+    Column("attempt", Integer, primary_key=True),
+    Column("number", Integer, primary_key=True),
+    Column("session_id", Id, nullable=False),
+    Column("queries", BigInteger, nullable=False),
+    Column("requests", BigInteger, nullable=False),
+    Column("has_log", Boolean, nullable=False),
+)

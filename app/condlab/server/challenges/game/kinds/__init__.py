@@ -2,7 +2,7 @@
 
 from condlab.errors import InvalidInput
 from condlab.protocol.challenges.rounds import RoundPlan
-from condlab.server.challenges.game.kinds import distance, hosted, lineup, search, sketch, verdict
+from condlab.server.challenges.game.kinds import distance, hosted, lineup, search, sketch, tester, verdict
 from condlab.server.challenges.game.kinds.base import RoundKind
 
 _BUILT_IN = (
@@ -11,6 +11,7 @@ _BUILT_IN = (
     distance.Distance(),
     sketch.Sketch(),
     search.Search(),
+    tester.TesterRound(),
 )
 _ON_HOSTED_DATA = (hosted.HostedVerdict(), hosted.HostedLineup(), hosted.HostedSketch())
 

@@ -67,6 +67,8 @@ class RoundKind(ABC):
     usual_draws: int | None = None
     #: Whether all seats have the same answer, so that no reveal may come while anyone can still guess.
     shared_answer = False
+    #: Whether a student's program plays it, in graded attempts. It then has no guess and no reveal.
+    by_program = False
 
     # The instance.
 
