@@ -60,6 +60,7 @@ nav:
   - Guides:
       - guides/first-steps.md
       - guides/samplers.md
+      - guides/structured.md
       - guides/data.md
       - guides/sat.md
       - guides/teaching.md
@@ -90,6 +91,7 @@ nav:
       - theory/distance-trees.md
       - theory/checks.md
       - theory/own-samplers.md
+      - theory/views.md
       - theory/sequence-testers.md
       - theory/sat.md
       - theory/inputs.md

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from condlab.assertions import SamplerAssertionError, assert_distributed_as, assert_same, assert_uniform
 from condlab.distributions import Distribution, distance, distribution
-from condlab.domains import Sequences
+from condlab.domains import Permutations, Sequences, Subsets
 from condlab.errors import (
     BadAnswer,
     BudgetExceeded,
@@ -130,6 +130,7 @@ __all__ = [
     "Observations",
     "Oracle",
     "OracleNotAllowed",
+    "Permutations",
     "Plan",
     "PointSet",
     "RateLimited",
@@ -142,6 +143,7 @@ __all__ = [
     "SessionClosed",
     "StorageExceeded",
     "Study",
+    "Subsets",
     "Tester",
     "TooManyJobs",
     "Unauthorized",

@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -42,6 +42,8 @@ def assert_uniform(
     epsilon: float = 0.1,
     *,
     over: Iterable[Any] | Domain | None = None,
+    views: Mapping[str, Callable[[Any], Any]] | None = None,
+    thin: int = 1,
     delta: float = _DELTA,
     seed: int | None = None,
     tester: str = "uniformity",
@@ -60,8 +62,12 @@ def assert_uniform(
         epsilon: The smallest fault that must be caught, as a total variation distance. 0.1 means that a tenth
             of the probability is on the wrong values.
         over: Every value that a function or draws should cover: a range of any length, or a collection of up
-            to 10^7 values. `Sequences(64)` means all 2^64 strings of 64 bits. Leave it out for an oracle. For
-            the solutions of a formula, use `assert_distributed_as(sampler, "formula.cnf")`.
+            to 10^7 values. `Sequences(64)` means all 2^64 strings of 64 bits, and `Sequences(24,
+            characters)`, `Permutations` and `Subsets` state tokens, shuffles and lotteries. Leave it out for
+            an oracle. For the solutions of a formula, use `assert_distributed_as(sampler, "formula.cnf")`.
+        views: Functions by name, each of which turns a draw into something to compare, such as a number.
+            They are tested beside the built-in views.
+        thin: Keep one in so many draws, as a Markov chain needs.
         delta: The most that the chance of a wrong outcome may be. The default of one in a million keeps a
             test suite from failing at random.
         seed: Fixes the tester's own random choices. Seed the sampler too, to repeat a run.
@@ -93,6 +99,8 @@ def assert_uniform(
         "epsilon": epsilon,
         "delta": delta,
         "over": over,
+        "views": views,
+        "thin": thin,
         "seed": seed,
         "tolerance": tolerance,
         "tally": plot is not None,
@@ -107,6 +115,8 @@ def assert_distributed_as(
     epsilon: float = 0.1,
     *,
     over: Iterable[Any] | Domain | None = None,
+    views: Mapping[str, Callable[[Any], Any]] | None = None,
+    thin: int = 1,
     delta: float = _DELTA,
     seed: int | None = None,
     tester: str = "identity",
@@ -123,10 +133,13 @@ def assert_distributed_as(
         oracle: The sampler: a function that returns draws; draws already made, as a list, array, pandas
             Series, Counter or `Observations`; or an oracle.
         target: What it should follow: a dict, Counter or Series of value: weight; a `scipy.stats`
-            distribution; a list of weights for the values in `over`; a spec such as `{"family": "zipf",
-            "size": 100}`; the path of a weight file or a formula; or a `Distribution`.
+            distribution, also of vectors or matrices; a list of weights for the values in `over`; a spec such
+            as `{"family": "zipf", "size": 100}`; the path of a weight file or a formula; or a `Distribution`.
         epsilon: The smallest fault that must be caught, as a total variation distance.
         over: The values that the target's weights belong to, in order, if the target does not name them.
+        views: Functions by name, each of which turns a draw into something to compare, such as a number.
+            They are tested beside the built-in views.
+        thin: Keep one in so many draws, as a Markov chain needs.
         delta: The most that the chance of a wrong outcome may be. The default of one in a million keeps a
             test suite from failing at random.
         seed: Fixes the tester's own random choices. Seed the sampler too, to repeat a run.
@@ -155,6 +168,8 @@ def assert_distributed_as(
         "epsilon": epsilon,
         "delta": delta,
         "over": over,
+        "views": views,
+        "thin": thin,
         "seed": seed,
         "tolerance": tolerance,
         "tally": plot is not None,
@@ -169,6 +184,8 @@ def assert_same(
     epsilon: float = 0.1,
     *,
     over: Iterable[Any] | Domain | None = None,
+    views: Mapping[str, Callable[[Any], Any]] | None = None,
+    thin: int = 1,
     delta: float = _DELTA,
     seed: int | None = None,
     tester: str = "equality",
@@ -187,6 +204,9 @@ def assert_same(
         other: The second sampler.
         epsilon: The smallest difference that must be caught, as a total variation distance.
         over: Every value that the samplers can return. Without it, the values are learned from draws.
+        views: Functions by name, each of which turns a draw into something to compare, such as a number.
+            They are tested beside the built-in views.
+        thin: Keep one in so many draws, as a Markov chain needs.
         delta: The most that the chance of a wrong outcome may be. The default of one in a million keeps a
             test suite from failing at random.
         seed: Fixes the tester's own random choices. Seed the samplers too, to repeat a run.
@@ -214,6 +234,8 @@ def assert_same(
         "epsilon": epsilon,
         "delta": delta,
         "over": over,
+        "views": views,
+        "thin": thin,
         "seed": seed,
         "tolerance": tolerance,
         "tally": plot is not None,

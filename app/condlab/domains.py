@@ -1,12 +1,18 @@
 """The outcomes that a distribution can have: numbered points, or sequences of symbols."""
 
+import dataclasses
+import math
 from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 
 from condlab import limits
 from condlab.arrays import Ints, as_int
 from condlab.errors import InvalidInput
+
+_MOST_CHARACTERS = 128
 
 
 class Domain(ABC):
@@ -32,24 +38,31 @@ class Points(Domain):
         return f"{self.last:,} points"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Sequences(Domain):
     """All the sequences of one length, as the possible values of a sampler: `over=Sequences(64)`.
 
     Args:
         length: The number of symbols in each sequence. Positions count from 0.
-        alphabet: The number of different symbols, which run from 0 to `alphabet` − 1.
+        alphabet: The number of different symbols, which run from 0 to `alphabet` − 1. Or, for a sampler of
+            strings, a string of up to 128 different characters. That is kept as `symbols`.
     """
 
     length: int
-    alphabet: int = 2
+    alphabet: int
+    symbols: str | None = dataclasses.field(default=None, init=False, repr=False)
 
-    def __post_init__(self) -> None:
+    def __init__(self, length: int, alphabet: int | str = 2) -> None:
+        symbols = alphabet if isinstance(alphabet, str) else None
+        if symbols is not None and len(set(symbols)) < len(symbols):
+            raise InvalidInput("alphabet has a character twice. List each once.", field="alphabet")
+        given = {"length": length, "alphabet": alphabet if symbols is None else len(symbols)}
+        object.__setattr__(self, "symbols", symbols)
         for field, least, most, noun in (
             ("length", 1, limits.MAX_POSITIONS, "positions"),
-            ("alphabet", 2, limits.MAX_ALPHABET, "symbols"),
+            ("alphabet", 2, limits.MAX_ALPHABET if symbols is None else _MOST_CHARACTERS, "symbols"),
         ):
-            value = as_int(getattr(self, field), field)
+            value = as_int(given[field], field)
             if value < least:
                 raise InvalidInput(f"{field} must be at least {least}, not {value}.", field=field)
             limits.require(value, most, noun, f"Use fewer {noun}.", field)
@@ -69,9 +82,82 @@ class Sequences(Domain):
         _check_below(symbols, self.alphabet, "symbol", field)
 
     def __str__(self) -> str:
+        if self.symbols is not None:
+            return f"strings of {self.length:,} characters out of {self.alphabet}"
         if self.alphabet == 2:
             return f"sequences of {self.length:,} bit{'s' * (self.length != 1)}"
         return f"sequences of length {self.length:,} over {self.alphabet} symbols"
+
+
+@dataclass(frozen=True, init=False)
+class Permutations(Domain):
+    """All the orders of some items, as the possible values of a shuffle: `over=Permutations(52)`.
+
+    Args:
+        items: The items, each once, in their order before the shuffle. A number n stands for `range(n)`.
+    """
+
+    items: Sequence[Hashable]
+
+    def __init__(self, items: int | Iterable[Hashable]) -> None:
+        object.__setattr__(self, "items", _items(items))
+
+    @property
+    def length(self) -> int:
+        """The number of items."""
+        return len(self.items)
+
+    @property
+    def size(self) -> int:
+        """The number of orders."""
+        return math.factorial(self.length)
+
+    def __str__(self) -> str:
+        return f"orders of {self.length:,} items"
+
+
+@dataclass(frozen=True, init=False)
+class Subsets(Domain):
+    """All the ways to choose so many items, as the possible values of a lottery. A draw may be in any order.
+
+    Args:
+        items: The items to choose from, each once. A number n stands for `range(n)`.
+        length: How many are chosen.
+    """
+
+    items: Sequence[Hashable]
+    length: int
+
+    def __init__(self, items: int | Iterable[Hashable], length: int) -> None:
+        object.__setattr__(self, "items", _items(items))
+        object.__setattr__(self, "length", as_int(length, "length"))
+        if not 0 < self.length < len(self.items):
+            raise InvalidInput(
+                f"length must be from 1 to {len(self.items) - 1:,}, which is one less than the number of "
+                "items, "
+                f"and is {self.length}.",
+                field="length",
+            )
+
+    @property
+    def size(self) -> int:
+        """The number of subsets."""
+        return math.comb(len(self.items), self.length)
+
+    def __str__(self) -> str:
+        return f"choices of {self.length:,} items out of {len(self.items):,}"
+
+
+def _items(given: int | Iterable[Hashable]) -> Sequence[Hashable]:
+    items: Sequence[Hashable]
+    if isinstance(given, Iterable):
+        items = given if isinstance(given, range) else tuple(islice(given, limits.MAX_POINTS + 1))
+    else:
+        items = range(as_int(given, "items"))
+    limits.require(len(items[: limits.MAX_POINTS + 1]), limits.MAX_POINTS, "items", "Use fewer.", "items")
+    if len(items) < 2:
+        raise InvalidInput(f"items must have at least 2, and has {len(items)}.", field="items")
+    return items
 
 
 def require_sequences(domain: Domain, what: str) -> Sequences:

@@ -20,6 +20,8 @@ MAX_TRANSITIONS = 4_000_000
 MAX_FIXED_SYMBOLS = 10**6
 # Each subcube of a batch can take a pass over the whole automaton.
 MAX_SUBCUBES = 64
+# The numbers in one vector or matrix, or the items of one shuffle, that a test can look at through views.
+MAX_VIEW_PARTS = 1000
 MAX_DISTANCE_GROUPS = 2**21
 MAX_DISTANCE_WORK = 30_000_000
 

@@ -98,6 +98,7 @@ DEPENDENT = {
         lambda: cycling(np.random.default_rng(1).random((5000, 6)).argsort().ravel()),
     ),
     "a slow Markov chain": (50, lambda: sticky(50)),
+    "a very slow one": (6, lambda: sticky(6, 0.99)),
     "antithetic pairs": (64, lambda: mirrored(64)),
 }
 
@@ -124,6 +125,9 @@ ARRANGEMENTS = {
     "sorted": np.sort,
     "sorted downwards": lambda x: np.sort(x)[::-1],
     "sorted in chunks": lambda x: np.concatenate([np.sort(x[k : k + 64]) for k in range(0, len(x), 64)]),
+    "sorted in uneven parts": lambda x: np.concatenate(
+        [np.sort(part) for part in np.split(x, np.arange(9) ** 2 * 61)]
+    ),
     "grouped by a hidden part": lambda x: x[np.argsort(x % 3, kind="stable")],
 }
 MANY_A_CALL = [
@@ -144,4 +148,20 @@ def test_the_draws_of_one_call_may_be_arranged(name, wrapper):
 def test_sorting_does_not_hide_a_counter(wrapper):
     counter = cycling(range(32))
     result = run(wrapper, Case(lambda n: np.sort(counter(n)), range(32), 5000), epsilon=0.15, delta=1e-3)
-    assert result.verdict == "inconclusive"
+    assert result.verdict != "accept"
+
+
+@pytest.mark.parametrize("wrapper", ["vectorised function", "vectorised FunctionOracle", "SequenceOracle"])
+def test_sorting_does_not_hide_a_generator_that_is_seeded_at_each_call(wrapper):
+    case = Case(lambda n: np.sort(np.random.default_rng(0).integers(6, size=n)), range(6), 0)
+    result = run(wrapper, case, epsilon=0.1, delta=1e-6)
+    assert result.verdict != "accept"
+    assert "each call made the same draws" in (result.reason or result.claim)
+
+
+@pytest.mark.parametrize("wrapper", ["function", "list", "file", "array of sequences"])
+def test_draws_without_replacement_from_many_values_never_pass(wrapper):
+    case = Case(cycling(np.random.default_rng(1).permutation(2**17)), range(2**17), 50_000)
+    result = run(wrapper, case, epsilon=0.1, delta=1e-6)
+    assert result.verdict != "accept"
+    assert "sequences" in wrapper or "without replacement" in result.reason

@@ -124,7 +124,7 @@ def test_a_huge_weighted_target_is_tested_on_cells():
     law = condlab.distribution({"family": "zipf", "size": 10**9})
     over = range(1, 10**9 + 1)
     assert "cells" in assert_distributed_as(lambda n: law.sample(n, rng), law, over=over, seed=1).claim
-    with pytest.raises(AssertionError, match="1 never came"):
+    with pytest.raises(AssertionError, match=r"1 never came|2 came in"):
         assert_distributed_as(lambda n: np.maximum(law.sample(n, rng), 2), law, over=over, seed=1)
 
 
@@ -185,7 +185,8 @@ def test_two_samplers_need_no_list_of_values(first, same, other):
         (lambda: assert_distributed_as(roll, [1] * 6), "over=range(1, 7)"),
         (lambda: assert_distributed_as(roll, stats.poisson), "scipy.stats.poisson(mu)"),
         (lambda: assert_distributed_as(roll, stats.norm(0, -1)), "parameters"),
-        (lambda: assert_distributed_as(roll, stats.multivariate_normal([0, 0])), "draw()[0]"),
+        (lambda: assert_distributed_as(roll, stats.multivariate_normal([0, 0])), "the draw was a number"),
+        (lambda: assert_distributed_as(roll, stats.dirichlet), "scipy.stats.dirichlet([1, 2, 3])"),
         (lambda: assert_distributed_as(roll, stats.norm.cdf), "scipy.stats.norm()"),
         (lambda: assert_distributed_as(stats.norm(), stats.norm()), "law.rvs"),
         (lambda: assert_distributed_as(lambda: rng.normal(size=9), stats.norm()), "lambda n:"),

@@ -1,7 +1,9 @@
 """The order of a function's draws: those that depend on earlier ones, and those that come sorted."""
 
 import itertools
+import math
 import random
+import re
 
 import numpy as np
 import pytest
@@ -63,7 +65,7 @@ def test_a_rejection_stands_if_the_function_then_runs_dry():
     "sampler", [lambda n: np.random.default_rng(1).integers(6, size=n), lambda n: np.arange(n) % 6]
 )
 def test_a_function_that_starts_afresh_at_each_call_does_not_pass(sampler):
-    with pytest.raises(AssertionError, match=r"in a row repeated .* seeded inside the function"):
+    with pytest.raises(AssertionError, match=r"made the same draws .* seeded inside the function"):
         condlab.assert_uniform(sampler, over=range(6), seed=1)
 
 
@@ -115,3 +117,56 @@ def test_independent_draws_pass_whatever_their_law(chances):
     assert alarms <= stats.binom.isf(1e-3, 100, 0.9 / 40)
     streams = (rng.choice(len(chances), 1000, p=chances) for _ in range(100))
     assert not any(find_repeated_block(each, 0.9) for each in streams)
+
+
+def test_duplicated_draws_are_not_taken_for_grouped_ones():
+    rng = np.random.default_rng(1)
+    result = condlab.run(
+        "equality", lambda n: np.repeat(rng.random(n), 2)[:n], rng.random, epsilon=0.2, seed=1
+    )
+    assert "depend on each other" in result.reason
+
+
+def metropolis(deviation, seed=1):
+    source, at = random.Random(seed), 0.0
+
+    def step():
+        nonlocal at
+        proposed = at + source.gauss(0, 2.4)
+        if source.random() < math.exp(min((at**2 - proposed**2) / (2 * deviation**2), 0)):
+            at = proposed
+        return at
+
+    return step
+
+
+CHAIN_FORMS = {
+    "function": lambda step: step,
+    "vectorised": lambda step: lambda n: [step() for _ in range(n)],
+    "array": lambda step: np.array([step() for _ in range(60_000)]),
+}
+
+
+@pytest.mark.parametrize("form", CHAIN_FORMS)
+def test_a_chain_is_told_how_to_thin_and_then_judged(form):
+    right, wrong = (CHAIN_FORMS[form](metropolis(deviation)) for deviation in (1, 1.4))
+    terms = {"target": stats.norm(), "epsilon": 0.25, "delta": 1e-3, "seed": 1}
+    first = condlab.run("identity", right, **terms)
+    assert first.verdict == "inconclusive"
+    thin = int(re.search(r"thin=(\d+)", first.reason)[1])
+    passed = condlab.run("identity", right, thin=thin, **terms)
+    assert (passed.verdict, f"one draw in every {thin} was kept" in passed.claim) == ("accept", True)
+    assert condlab.run("identity", wrong, thin=thin, **terms).verdict == "reject"
+
+
+def test_a_chain_that_sticks_in_one_coordinate_is_not_rejected():
+    step, rng = metropolis(1), np.random.default_rng(1)
+    law = stats.multivariate_normal([0, 0])
+    result = condlab.run("identity", lambda: (rng.normal(), step()), target=law, epsilon=0.2, seed=1)
+    assert "thin=" in result.reason
+
+
+@pytest.mark.parametrize("source", [{1: 5, 2: 5}, condlab.FunctionOracle(2, samp=lambda: 1)])
+def test_what_has_no_order_cannot_be_thinned(source):
+    with pytest.raises(condlab.InvalidInput, match="thin goes with"):
+        condlab.run("uniformity", source, thin=2, epsilon=0.1)

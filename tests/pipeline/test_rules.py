@@ -62,8 +62,8 @@ def test_values_with_an_order_pass_when_they_are_the_same(kind):
 
 
 def test_a_tail_that_cannot_be_cut_does_not_pass():
-    law, rng = stats.zipf(1.15), np.random.default_rng(1)
-    result = run("identity", lambda n: np.minimum(law.rvs(n, rng), 10**6), target=law, epsilon=0.3, seed=1)
+    law, rng = stats.zipf(1.1), np.random.default_rng(1)
+    result = run("identity", lambda n: np.minimum(law.rvs(n, rng), 10**7), target=law, epsilon=0.3, seed=1)
     assert (result.verdict, "assert_same" in result.reason) == ("inconclusive", True)
 
 
@@ -104,6 +104,11 @@ ROUNDED = {
     "a shifted normal in float32": (single(stats.norm(1000, 1)), stats.norm(1000, 1)),
     "a normal in float16": (lambda rng, n: rng.normal(size=n).astype(np.float16), stats.norm()),
     "a tail that overflows": (lambda rng, n: rng.pareto(0.01, n) + 1, stats.pareto(0.01)),
+    "a law whose quantiles scipy gives up on": (lambda rng, n: rng.poisson(1e11, n), stats.poisson(1e11)),
+    "a wide law with no cdf": (
+        lambda rng, n: rng.binomial(10**5, rng.beta(2, 3, n)),
+        stats.betabinom(10**5, 2, 3),
+    ),
     "angles": (lambda rng, n: rng.vonmises(1.44, 2.6, n), stats.vonmises(2.6, loc=1.44)),
     "a very heavy discrete tail": (lambda rng, n: stats.yulesimon(0.3).rvs(n, rng), stats.yulesimon(0.3)),
 }
@@ -121,6 +126,8 @@ def test_precision_and_angles_excuse_no_fault():
     rng = np.random.default_rng(1)
     for draw, law in (
         (lambda n: rng.standard_gamma(0.04, n, dtype=np.float32), stats.gamma(0.03)),
+        (lambda n: np.round(rng.normal(1e7, 1e3, n)), stats.norm(1e7, 1e3)),
+        (lambda: 2**2048, stats.norm()),
         (lambda n: rng.vonmises(1.2, 2.6, n), stats.vonmises(2.6, loc=1.44)),
         (lambda n: np.where(rng.random(n) < 0.01, np.inf, rng.normal(size=n)), stats.norm()),
     ):
@@ -168,6 +175,22 @@ def test_sorting_each_call_is_no_fault_on_any_values():
 
     assert run("equality", zero_inflated(1), zero_inflated(2), **terms).verdict == "accept"
     assert "share a seed" in run("equality", zero_inflated(1), zero_inflated(1), **terms).reason
+
+
+def test_a_value_is_itself_in_any_library_or_precision():
+    pd, rng, terms = pytest.importorskip("pandas"), np.random.default_rng(1), {"epsilon": 0.3, "seed": 1}
+    days = [datetime.date(2020, 1, 1) + datetime.timedelta(k) for k in range(5)]
+    assert assert_uniform(lambda n: rng.choice(np.array(days, "M8[D]"), n), over=days, **terms)
+    assert assert_uniform(lambda n: rng.choice([0.1, 0.2], n).astype("f4"), over=[0.1, 0.2], **terms)
+    counts = pd.Series(rng.choice([1, 2, None], 3000), dtype="Int64")
+    assert assert_distributed_as(
+        counts, pd.Series([1, 2, None], dtype="Int64").value_counts(dropna=False), **terms
+    )
+    dates = (pd.Series(pd.to_datetime(rng.choice([*days, None], 3000))) for _ in range(2))
+    assert assert_same(*dates, **terms)
+    assert assert_same(
+        lambda n: rng.standard_gamma(0.03, n, dtype="f4"), lambda n: rng.standard_gamma(0.03, n), seed=1
+    )
 
 
 def dry():

@@ -37,15 +37,16 @@ def limit_samplers(question: Question, sources: Sequence[Source]) -> None:
 
 def allocate(question: Question, space: Space, sources: Sequence[Source]) -> Allocation:
     """How a run on `sources` spends δ and its queries."""
-    aside = sum(source.drawn - source.kept for source in sources if source.observations is None)
+    aside = sum(source.aside for source in sources)
     totals = [source.total for source in sources if source.total is not None]
-    draws = max(totals, default=None) or space.sample_size(question)
+    draws = max(totals) if totals else space.sample_size(question)
     if draws and question.problem.compares:
         if odd := sorted(set(question.options) - {TOLERANCE.name, GUARANTEE.name}):
             raise InvalidInput(
                 f"{odd[0]} does not apply to draws that were already made. Leave it out.", field=odd[0]
             )
-        task, cost = _task(question, space, sources)[1], sum(totals) or draws * len(sources)
+        task = Task(space.domain, question.epsilon, question.delta, None, question.options, len(sources))
+        cost = sum(totals) or draws * len(sources)
         name = f"{question.problem.name}-{'observations' if totals else 'views'}"
         found = share_of_sample(
             task, Plan.of(name, task, Design(None, cost, cost, "proven")), draws, question.is_exact
@@ -58,12 +59,17 @@ def allocate(question: Question, space: Space, sources: Sequence[Source]) -> All
         return share_of_sample(task, plan, draws, question.is_exact)
     if not any(source.user_supplied for source in sources):
         return Allocation(task, plan)
-    return replace(share(task, plan, room, question.is_exact), set_aside=aside)
+    found = share(task, plan, room, question.is_exact)
+    return replace(found, set_aside=aside + sum(max(source.kept - found.draws, 0) for source in sources))
 
 
 def tester_plan(question: Question, space: Space, sources: Sequence[Source]) -> tuple[Task, Plan]:
     """The task of the cheapest tester that the sources permit, and its plan without the checks."""
-    tester, task = _task(question, space, sources)
+    tester = question.tester if space.target is None else question.problem.on_cells(question.tester)
+    target = space.target if "target" in registry.references(tester) else None
+    task = checked_task(
+        tester, space.domain, question.epsilon, question.delta, target, question.options, len(sources)
+    )
     offers: list[tuple[str, ...]] = [each.oracle.oracles if each.oracle else ("samp",) for each in sources]
     plan = cheapest(tester, offers, task, _room(sources))
     if plan.obstacle is not None and not (plan.numbers is CHECKS_ALONE and question.problem.compares):
@@ -87,14 +93,6 @@ def budget_warning(plan: Plan, oracles: Sequence[Oracle]) -> str | None:
         f"{plan.tester} needs about {plan.mean_queries:,.0f} queries and at most {plan.max_queries:,}, "
         f"and the budget covers {room:,}. The result may be inconclusive."
     )
-
-
-def _task(question: Question, space: Space, sources: Sequence[Source]) -> tuple[str, Task]:
-    """The name of the tester or problem that is run on the space's domain, and its task."""
-    tester = question.tester if space.target is None else question.problem.on_cells(question.tester)
-    target = space.target if "target" in registry.references(tester) else None
-    terms = question.epsilon, question.delta, target, question.options, len(sources)
-    return tester, checked_task(tester, space.domain, *terms)
 
 
 def _room(sources: Sequence[Source | Oracle]) -> int | None:

@@ -26,13 +26,14 @@ class Scope:
 
     `subject` is what was tested, `reference` what it was compared with, and `extent` the values of both.
     Where the run does not tell all values apart, `resolution` words what it looks at, and `blind_spot` what
-    may therefore pass. `remarks` are further clauses.
+    may therefore pass. `measured_on` stands in for the first in a distance. `remarks` are further clauses.
     """
 
     subject: str | None = None
     reference: str | None = None
     extent: str | None = None
     resolution: str | None = None
+    measured_on: str | None = None
     blind_spot: str = ""
     assumptions: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
@@ -84,7 +85,7 @@ def distance_clause(result: "Result", scope: Scope) -> str:
         found = (
             f"{distance} is between {' and '.join(rounded_outwards(lower, upper))}, which is wrong {chance}"
         )
-        return f"in {scope.resolution}, {found}" if scope.resolution else found
+        return f"in {scope.measured_on or scope.resolution}, {found}" if scope.resolution else found
     if result.verdict == "reject" and result.tolerance:
         return (
             f"{subject} is more than {result.tolerance:g} from {where} in total variation: one within that "

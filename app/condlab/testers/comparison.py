@@ -21,6 +21,7 @@ class Comparison:
 
     With `two_samples`, `expected` has the second sample's counts, scaled to the size of the first. Where
     a draw can count in several rows, as a sequence does at each position, `out_of` is the number of draws.
+    `view` names what was counted, if that was not the draw itself.
     """
 
     labels: list[str]
@@ -28,6 +29,7 @@ class Comparison:
     expected: list[float]
     two_samples: bool = False
     out_of: int | None = None
+    view: str | None = None
 
     @property
     def headings(self) -> tuple[str, str]:
@@ -38,7 +40,7 @@ class Comparison:
         """The counts as lines of text. If there are more than `rows`, those furthest off are shown."""
         gaps = np.abs(np.sqrt(self.drawn) - np.sqrt(self.expected))
         chosen = np.sort(np.argsort(-gaps, kind="stable")[:rows]).tolist()
-        lines = [("", *self.headings)]
+        lines = [(self.view or "", *self.headings)]
         lines += [(self.labels[k], f"{self.drawn[k]:,}", f"{self.expected[k]:,.1f}") for k in chosen]
         name, first, second = (max(map(len, column)) for column in zip(*lines, strict=True))
         text = [f"  {a:<{name}}  {b:>{first}}  {c:>{second}}" for a, b, c in lines]
@@ -66,6 +68,7 @@ class Comparison:
         slant: dict[str, Any] = {"rotation": 40, "ha": "right"} if sum(map(len, names)) > 70 else {}
         axes.set_xticks(ticks, names, parse_math=False, fontsize=8, **slant)
         axes.set_ylabel(f"count in {total:,} draws")
+        axes.set_xlabel(self.view or "", parse_math=False)
         axes.set_title(textwrap.fill(title, 100), loc="left", fontsize=10, parse_math=False)
         axes.spines[["top", "right"]].set_visible(False)
         figure.legend(loc="outside lower center", ncols=3, frameon=False)

@@ -28,6 +28,7 @@ class Question:
     target: Any = None
     over: Any = None
     options: Mapping[str, Any] = field(default_factory=dict)
+    views: Mapping[str, Callable[[Any], Any]] = field(default_factory=dict)
 
     @property
     def is_exact(self) -> bool:

@@ -294,7 +294,11 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the result as a dict of values that JSON can hold."""
-        return {**asdict(self), "verdict": self.verdict and self.verdict.value}
+        fields = {**asdict(self), "verdict": self.verdict and self.verdict.value}
+        # Released SDKs refuse a field of a comparison that they do not know.
+        if self.comparison is not None:
+            fields["view"] = fields["comparison"].pop("view")
+        return fields
 
     @classmethod
     def from_dict(cls, fields: dict[str, Any]) -> "Result":
@@ -306,7 +310,9 @@ class Result:
         known = {name: value for name, value in fields.items() if name in cls.__dataclass_fields__}
         known["verdict"] = known["verdict"] and Verdict(known["verdict"])
         known["witness"] = known.get("witness") and Witness(**known["witness"])
-        known["comparison"] = known.get("comparison") and Comparison(**known["comparison"])
+        known["comparison"] = known.get("comparison") and Comparison(
+            **known["comparison"], view=fields.get("view")
+        )
         return cls(**known)
 
     def __str__(self) -> str:

@@ -3,7 +3,7 @@
 import secrets
 import time
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from os import PathLike
@@ -22,7 +22,7 @@ from condlab.testers import planning, registry
 from condlab.testers.allocating import allocate, budget_warning, limit_samplers, tester_plan
 from condlab.testers.base import Plan, Task
 from condlab.testers.claims import CONSISTENT, claim_of
-from condlab.testers.intervals.tolerance import TOLERANCE
+from condlab.testers.intervals.tolerance import TOLERANCE, require_below
 from condlab.testers.planning import Target
 from condlab.testers.question import Question, Run
 from condlab.testers.result import Finding, Inconclusive, Interval, Narrowing, Refuted, Result, result_fields
@@ -38,6 +38,7 @@ OnInterval: TypeAlias = Callable[[int, Interval], None]
 
 # These keep a run's streams apart from that of an oracle given the same seed.
 _TESTER_STREAM, _CHECKS_STREAM = 0x7E57, 0xC4EC
+_SECOND_LOOK = 1e-3
 
 
 def run(
@@ -49,6 +50,8 @@ def run(
     delta: float = 0.05,
     target: Target | None = None,
     over: Iterable[Any] | Domain | None = None,
+    views: Mapping[str, Callable[[Any], Any]] | None = None,
+    thin: int = 1,
     seed: int | None = None,
     progress: Progress | None = None,
     on_interval: OnInterval | None = None,
@@ -73,7 +76,12 @@ def run(
         target: The known distribution to compare with: a dict, Counter or Series of value: weight; a
             `scipy.stats` distribution; a list of weights for the values in `over`; a spec such as `{"family":
             "zipf", "size": 100}`; the path of a weight file or a formula; or a `Distribution`.
-        over: The possible values of a function or of draws, as a range, a collection or `Sequences`.
+        over: The possible values of a function or of draws, as a range, a collection, `Sequences`,
+            `Permutations` or `Subsets`.
+        views: Functions by name, each of which turns a draw into something to compare, such as a number.
+            They are tested beside the built-in views.
+        thin: Keep one in so many draws of each function or record, as a Markov chain needs. `Result.queries`
+            counts those that are kept.
         seed: Fixes the tester's own random choices. Seed the oracle too, to repeat a run.
         progress: Called as `progress(spent, plan)` at the start and after each request to an oracle. The plan
             counts in the checks, and the run never passes its maximum.
@@ -100,7 +108,7 @@ def run(
     seed = secrets.randbits(53) if seed is None else as_seed(seed)
     rng, checks_rng = (np.random.default_rng([stream, seed]) for stream in (_TESTER_STREAM, _CHECKS_STREAM))
     sources = [
-        as_source(each, checks_rng, tally) for each in ([oracle] if other is None else [oracle, other])
+        as_source(each, checks_rng, tally, thin) for each in ([oracle] if other is None else [oracle, other])
     ]
     if other is oracle and sources[0].total is not None:
         raise InvalidInput(
@@ -109,9 +117,10 @@ def run(
         )
 
     # Plan.
-    question = _question(tester, sources, epsilon, delta, target, over, options)
+    question = _question(tester, sources, epsilon, delta, target, over, options, views)
     limit_samplers(question, sources)
     space = space_of(question, sources)
+    space.scope.remarks += [f"one draw in every {thin:,} was kept"] * (thin > 1)
     state = Run(question, space, sources, allocate(question, space, sources), checks_rng)
     if warning := budget_warning(state.allocation.plan, [each.oracle for each in sources if each.oracle]):
         warnings.warn(warning, BudgetWarning, stacklevel=2)
@@ -179,11 +188,15 @@ def _question(
     target: Any,
     over: Any,
     options: dict[str, Any],
+    views: Any = None,
 ) -> Question:
     """The question that these arguments ask, or the error that names the wrong one. It makes no draw."""
     planning.require_oracle_count(tester, len(sources))
     options = planning.checked_options(tester, options)
     require_fraction(epsilon=epsilon, delta=delta)
+    require_below(options.get(TOLERANCE.name, 0), epsilon)
+    if views is not None and not (isinstance(views, Mapping) and all(map(callable, views.values()))):
+        raise InvalidInput('views must be a dict of name: function, such as {"size": len}.', field="views")
     plain = next((source for source in sources if source.oracle is None), None)
     if plain is not None and all(each.oracle != "samp" for each in registry.named(tester)):
         raise OracleNotAllowed(
@@ -199,7 +212,10 @@ def _question(
         isinstance(target, dict) and isinstance(target.get("family"), str)
     ):
         target = distribution(target)
-    return Question(tester, registry.problem(tester), float(epsilon), float(delta), target, over, options)
+    named = {str(name): view for name, view in (views or {}).items()}
+    return Question(
+        tester, registry.problem(tester), float(epsilon), float(delta), target, over, options, named
+    )
 
 
 def _report(run: Run, progress: Progress | None, on_interval: OnInterval | None) -> Narrowing:
@@ -250,7 +266,7 @@ def _test(run: Run, rng: Generator) -> Finding | None:
             source.skip_kept()
     trial = replace(run.space.trial(run, rng), on_interval=run.on_interval)
     # The checks' lower end is for all values, so a tester that sees only cells cannot start from it.
-    trial.partial = run.at_least if run.at_least.lower and not run.space.scope.resolution else None
+    trial.partial = run.at_least if run.at_least.lower and not run.space.checks_see_more else None
     run.guarantee = plan.guarantee
     try:
         return registry.find(plan.tester).body(trial, plan.numbers)
@@ -267,8 +283,8 @@ def _with_independence(run: Run, finding: Finding | None, rng: Generator) -> Fin
     from condlab.testers.independence import with_independence
 
     def examine(parts: Sequence[Source]) -> Finding | None:
-        return _examine(
-            Run(run.question, run.space, parts, allocate(run.question, run.space, parts), run.rng), rng
-        )
+        # Thinned draws are only nearly independent, so they get the benefit of the doubt.
+        question = replace(run.question, delta=min(run.question.delta, _SECOND_LOOK))
+        return _examine(Run(question, run.space, parts, allocate(question, run.space, parts), run.rng), rng)
 
     return with_independence(run, finding, examine)

@@ -34,8 +34,8 @@ class Allocation:
 
     The checks of the law have the level `alpha`, and those of independence the level `independence`. With
     `is_sample` there is no tester, and the checks' draws are all that the run will have. `unchecked` says
-    why the checks of the law are left out, if they are. `set_aside` counts the draws that went to choose
-    cells.
+    why the checks of the law are left out, if they are. `set_aside` counts the further draws that went to
+    choose cells.
     """
 
     task: Task

@@ -4,15 +4,16 @@ A source counts its draws and keeps the first of them, so that the checks, the t
 the same ones. It knows nothing of what a draw is. A space gives it `encode` for that.
 """
 
+import copy
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from os import PathLike
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.random import Generator
 
-from condlab.arrays import Ints
+from condlab.arrays import Ints, as_int
 from condlab.distributions import Distribution
 from condlab.domains import Domain
 from condlab.errors import BudgetExceeded, InvalidInput
@@ -36,6 +37,8 @@ MOST_IN_ORDER = 2**22
 """The most numbers or symbols, over all the draws of one source, whose order is kept."""
 # Until the size of a draw is known, a call asks for no more than this.
 _FIRST_CALL = 1024
+# A request of one of these sizes is made in so many equal calls.
+_COMPARED, _CALLS_COMPARED = range(64, 4096), 4
 # numpy draws without replacement from fewer than 10^9 items.
 _MOST_TO_CHOOSE_FROM = 10**8
 
@@ -60,7 +63,9 @@ class Source(ABC):
 
     Attributes:
         total: The number of draws after which it runs out, or None.
+        thin: It gives one in so many of the user's draws.
         drawn: The draws made so far, of any kind.
+        aside: How many of them were set aside.
         after_request: Functions to call each time that some have been made.
         encode: Turns draws into what testers and checks read.
     """
@@ -70,13 +75,14 @@ class Source(ABC):
     user_supplied = True
     name = "sampler"
     total: int | None = None
+    thin = 1
 
     def __init__(self, rng: Generator) -> None:
-        self.drawn = self.round_trips = 0
+        self.drawn = self.aside = self.round_trips = 0
         self.after_request: list[Callable[[], None]] = []
         self.encode: Callable[[Draws], Draws] = lambda draws: draws
         self.calls: list[Draws] = []
-        self._rng = rng
+        self.rng = rng
         self._kept = self._encoded = np.empty(0, dtype=np.int64)
         self._later: list[CountedDraws] = []
         self._read = self._in_order = 0
@@ -105,7 +111,12 @@ class Source(ABC):
     @property
     def most_in_order(self) -> int:
         """The most draws that `calls` will hold."""
-        return MOST_IN_ORDER // (self._parts or 1)
+        return MOST_IN_ORDER // self.parts
+
+    @property
+    def parts(self) -> int:
+        """About how many numbers or symbols a draw has."""
+        return self._parts or 1
 
     def first(self, n: int) -> Draws:
         """The first `n` draws, or all if it runs out sooner. Those not yet kept are drawn now."""
@@ -135,6 +146,7 @@ class Source(ABC):
         """`n` draws that nothing else will see, to choose cells by. Call this before any are encoded."""
         pilot = self.first(n)
         self._kept = self._kept[n:]
+        self.aside += len(pilot)
         self.total = self.total and self.total - len(pilot)
         return pilot
 
@@ -163,16 +175,19 @@ class Source(ABC):
 
     def fresh(self, n: int) -> Iterator[Draws]:
         """`n` new draws, a call at a time."""
+        # A function that seeds itself shows it, however it arranges its draws, when calls of one size agree.
+        compared = self.user_supplied and self.draw_order == "sorted" and n in _COMPARED
+        piece = n // _CALLS_COMPARED if compared else n
         while n > 0:
             at_once = _FIRST_CALL if self._parts is None else min(self.most_in_order // 4 + 1, DRAWS_AT_ONCE)
-            batch = self._draw(min(n, at_once))
+            batch = self._draw(min(piece if n >= 2 * piece else n, at_once))
             n -= len(batch)
             self._parts = max(self._parts or 1, _parts_of(batch))
             if self.user_supplied and (room := self.most_in_order - self._in_order) > 0:
                 self.calls.append(batch[:room])
                 self._in_order += len(batch)
             self._count(len(batch))
-            yield batch[self._rng.permutation(len(batch))] if self.user_supplied else batch
+            yield batch[self.rng.permutation(len(batch))] if self.user_supplied else batch
 
     def require(self, cost: int) -> None:
         """Raise `BudgetExceeded` unless `cost` more draws can be made."""
@@ -181,7 +196,7 @@ class Source(ABC):
 
     def recorded(self, draws: Draws) -> "Source":
         """A source of just these `draws`, which are some of its own."""
-        part = RecordedSource(Observations(draws), self._rng)
+        part = RecordedSource(Observations(draws), self.rng)
         # A single column would otherwise be taken for a list of numbers.
         part._all, part.encode = CountedDraws.of(draws), self.encode
         return part
@@ -205,16 +220,20 @@ class Source(ABC):
 class FunctionSource(Source):
     """The draws of a bare function."""
 
-    def __init__(self, function: BareFunction, rng: Generator) -> None:
+    def __init__(self, function: BareFunction, rng: Generator, thin: int = 1) -> None:
         super().__init__(rng)
-        self._function, self.name = function, function.name
+        self._function, self.name, self.thin = function, function.name, thin
 
     @property
     def draw_order(self) -> DrawOrder:
         return "drawn" if self._function.draws_singly else "sorted"
 
     def _draw(self, n: int) -> Draws:
-        return self._function.draw(n)
+        if self.thin == 1:
+            return self._function.draw(n)
+        step = max(min(DRAWS_AT_ONCE, self.most_in_order) // self.thin, 1)
+        sizes = (min(step, n - done) * self.thin for done in range(0, n, step))
+        return joined([self._function.draw(size)[self.thin - 1 :: self.thin].copy() for size in sizes])
 
 
 class OracleSource(Source):
@@ -259,14 +278,19 @@ class RecordedSource(Source):
     observations: Observations
     total: int
 
-    def __init__(self, observations: Observations, rng: Generator) -> None:
+    def __init__(self, observations: Observations, rng: Generator, thin: int = 1) -> None:
         super().__init__(rng)
+        if thin > 1:
+            observations, self.thin = copy.copy(observations), thin
+            vars(observations).pop("values", None)
+            observations.draws, observations.counts = observations.draws[::thin], observations.counts[::thin]
+        self._parts = _parts_of(observations.draws)
         self.observations, self._all = observations, CountedDraws(observations.draws, observations.counts)
         self.total = self.drawn = int(self._all.counts.sum())
         self._left = self._all.counts
         self._all_encoded: CountedDraws | None = None
         if observations.ordered:
-            self.calls = [observations.draws[: MOST_IN_ORDER // _parts_of(observations.draws)]]
+            self.calls = [observations.draws[: self.most_in_order]]
 
     @property
     def draw_order(self) -> DrawOrder:
@@ -301,10 +325,10 @@ class RecordedSource(Source):
         """`n` of the draws not yet given, chosen and ordered at random."""
         pool = self._left
         if (left := self.remaining) > 2 * _MOST_TO_CHOOSE_FROM:
-            pool = self._rng.binomial(pool, _MOST_TO_CHOOSE_FROM / left)
-        taken = self._rng.multivariate_hypergeometric(pool, n)
+            pool = self.rng.binomial(pool, _MOST_TO_CHOOSE_FROM / left)
+        taken = self.rng.multivariate_hypergeometric(pool, n)
         self._left = self._left - taken
-        return self._all.draws.take(self._rng.permutation(np.repeat(np.arange(len(taken)), taken)), axis=0)
+        return self._all.draws.take(self.rng.permutation(np.repeat(np.arange(len(taken)), taken)), axis=0)
 
 
 class SourceOracle(Oracle):
@@ -340,12 +364,21 @@ class SourceOracle(Oracle):
         return reply(query, batches) if isinstance(query, Draw) else Answer(np.concatenate(list(batches)))
 
 
-def as_source(given: Any, rng: Generator, for_chart: bool = False) -> Source:
+def as_source(given: Any, rng: Generator, for_chart: bool = False, thin: int = 1) -> Source:
     """The source for an argument of `run`. Anything but an oracle, a function or draws is refused."""
+    if not 1 <= (thin := as_int(thin, "thin")) <= DRAWS_AT_ONCE:
+        raise InvalidInput(f"thin must be from 1 to {DRAWS_AT_ONCE:,}, and is {thin}.", field="thin")
+    is_tally = isinstance(given, Mapping) or (isinstance(given, Observations) and not given.ordered)
+    if thin > 1 and (is_tally or isinstance(given, Oracle)):
+        raise InvalidInput(
+            "thin goes with a bare function, or with draws in their order. Counts have no order, and an "
+            "oracle's own functions must thin their draws.",
+            field="thin",
+        )
     if isinstance(given, Oracle):
         return OracleSource(given, rng, for_chart)
     if isinstance(given, Observations):
-        return RecordedSource(given, rng)
+        return RecordedSource(given, rng, thin)
     if isinstance(given, Distribution | str | PathLike) or (
         isinstance(given, Mapping) and isinstance(given.get("family"), str)
     ):
@@ -354,11 +387,11 @@ def as_source(given: Any, rng: Generator, for_chart: bool = False) -> Source:
         method = "rvs" if hasattr(given, "rvs") else "sample"
         cure = f"To test a law's own sampler, write condlab.assert_distributed_as(law.{method}, law)."
     elif callable(given):
-        return FunctionSource(BareFunction(given), rng)
+        return FunctionSource(BareFunction(given), rng, thin)
     elif isinstance(given, Iterator):
         cure = "An iterator may never end. Write list(draws) if it does, and otherwise lambda: next(draws)."
     elif isinstance(given, Iterable) and getattr(given, "ndim", None) != 0:
-        return RecordedSource(Observations(given), rng)
+        return RecordedSource(Observations(given), rng, thin)
     elif hasattr(given, "random"):
         cure = "Pass one of its methods: condlab.assert_distributed_as(rng.random, scipy.stats.uniform())."
     else:
@@ -371,4 +404,6 @@ def as_source(given: Any, rng: Generator, for_chart: bool = False) -> Source:
 def _parts_of(draws: Draws) -> int:
     """About how many numbers or symbols each of the draws has."""
     one = draws[0]
-    return max(one.size if isinstance(one, np.ndarray) else len(one) if isinstance(one, Sized) else 1, 1)
+    if not isinstance(one, np.ndarray | Sequence | Set | Mapping):
+        return 1
+    return max(one.size if isinstance(one, np.ndarray) else len(one), 1)

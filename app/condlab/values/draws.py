@@ -31,12 +31,14 @@ def as_draws(draws: Iterable[Any]) -> Draws:
         array = np.asarray(draws)
         if array.dtype.kind in "iuf" or (array.dtype.kind == "b" and array.ndim > 1):
             return array
+        if array.dtype.kind in "mM" and array.ndim == 1:
+            return _moments(array)
         draws = array if array.dtype.kind in "mM" else array.tolist()
     listed = list(draws)
     types = set(map(type, listed))
     kind = next(iter(types)) if len(types) == 1 else object
-    if issubclass(kind, float | np.floating | np.integer):
-        return np.array(listed)
+    if issubclass(kind, float | np.floating | np.integer | np.datetime64):
+        return as_draws(np.array(listed))
     # Left to itself, numpy would round whole numbers past 2^63 to floats.
     if kind is int and min(listed) >= -(2**63) and max(listed) < 2**63:
         return np.array(listed, dtype=np.int64)
@@ -46,6 +48,28 @@ def as_draws(draws: Iterable[Any]) -> Draws:
         for each in listed:
             require_unmasked(each, "A draw")
     return np.fromiter(listed, dtype=object, count=len(listed))
+
+
+def _moments(array: NDArray[Any]) -> Draws:
+    """numpy's dates and durations as Python's, which they do not equal, unless nanoseconds are lost."""
+    missing = np.isnat(array)
+    if np.datetime_data(array.dtype)[0] == "ns":
+        coarser = array.astype(f"{array.dtype.kind}8[us]")
+        array = coarser if (coarser == array)[~missing].all() else array
+    listed = array.tolist() if np.datetime_data(array.dtype)[0] != "ns" else array
+    moments = np.fromiter(listed, dtype=object, count=len(array))
+    moments[missing] = math.nan
+    return moments
+
+
+def are_single(values: Values) -> bool:
+    """Whether these are floats of single precision or less, by their type or by their digits."""
+    if values.dtype.kind != "f" or values.dtype.itemsize < 8:
+        return values.dtype.kind == "f"
+    with np.errstate(over="ignore", invalid="ignore"):
+        fits = np.array_equal(values.astype(np.float32), values, equal_nan=True)
+        # Whole numbers and simple fractions fit in any precision, and say nothing of it.
+        return fits and bool((np.frexp(values)[0] * 2**12 % 1 > 0)[values % 1 > 0].any())
 
 
 def joined(batches: Sequence[Draws]) -> Draws:
@@ -77,8 +101,8 @@ def plain(value: Any) -> Any:
         return tuple(value if set(map(type, value)) <= _ALREADY_PLAIN else map(plain, value))
     if isinstance(value, set):
         return frozenset(value)
-    if isinstance(value, float) and math.isnan(value):
-        # A dict finds NaN only by identity, so every NaN becomes the same object.
+    if (isinstance(value, float) and math.isnan(value)) or type(value).__name__ in ("NAType", "NaTType"):
+        # A dict finds NaN only by identity, so every NaN, and pandas' missing values, become one object.
         return math.nan
     if not isinstance(value, Hashable):
         raise InvalidInput(

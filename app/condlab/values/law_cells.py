@@ -9,7 +9,7 @@ from condlab.arrays import Bools, Floats, Ints
 from condlab.distributions.piecewise import from_weights
 from condlab.errors import InvalidInput
 from condlab.values.cells import Cells, OutsideSupport
-from condlab.values.draws import Values, counted, shown
+from condlab.values.draws import Values, are_single, counted, shown
 from condlab.values.laws import Law
 
 Precision: TypeAlias = type[np.floating[Any]]
@@ -36,8 +36,11 @@ def law_cells(law: Law, cells: int, first: Callable[[int], Values]) -> Cells:
     draws = first(_GLANCE)
     if draws.dtype.kind == "f" and draws.dtype.itemsize < 8:
         return _ContinuousCells(law, cells, draws.dtype.type)
-    # Single precision is lost from the type by `tolist`, but still shows in the values.
-    if _are_single(draws) and _are_single(more := first(_SECOND_GLANCE)) and len(np.unique(more)) > 4:
+    # Single precision is lost from the type by `tolist`. Zeros, which underflow makes many of, do not show
+    # it.
+    if draws.dtype.kind == "f" and np.count_nonzero(draws) <= 4:
+        draws = first(_SECOND_GLANCE)
+    if are_single(draws) and len(np.unique(draws)) > 4:
         try:
             single = _ContinuousCells(law, cells, np.float32)
         except InvalidInput:
@@ -46,11 +49,6 @@ def law_cells(law: Law, cells: int, first: Callable[[int], Values]) -> Cells:
             if single.size > cells // 2 or not single.how_to_split(single.heaviest):
                 return single
     return _ContinuousCells(law, cells, np.float64)
-
-
-def _are_single(draws: Values) -> bool:
-    with np.errstate(over="ignore"):
-        return draws.dtype.kind == "f" and np.array_equal(draws.astype(np.float32), draws, equal_nan=True)
 
 
 class _Intervals(Cells):
@@ -62,7 +60,8 @@ class _Intervals(Cells):
         self._law, self._edges = law, edges[first : last - 1]
         self.target = from_weights(np.maximum(masses[first:last], _LEAST_MASS))
         self.size, self.extent = self.target.size, ""
-        self.resolution = counted(self.size, "equally likely range")
+        are_even = np.median(masses[first:last]) * self.size > 0.5
+        self.resolution = counted(self.size, "equally likely range" if are_even else "range")
         self.heaviest = 1 + int(np.argmax(masses[first:last]))
 
     def encode(self, values: Values) -> Ints:
@@ -101,7 +100,12 @@ class _Intervals(Cells):
                     "number a call, or take the number of draws: lambda n: rng.normal(size=n).",
                     field="oracle",
                 )
-        return values.astype(np.float64)
+        try:
+            return values.astype(np.float64)
+        except OverflowError:
+            return np.array(
+                [x if abs(x) < 2**1023 else np.inf if x > 0 else -np.inf for x in values], np.float64
+            )
 
 
 class _DiscreteCells(_Intervals):
@@ -202,21 +206,14 @@ class _ContinuousCells(_Intervals):
 
 def _window(law: Law) -> tuple[Floats, Floats] | None:
     """Edges and masses that give each likely value a cell, or None where there are too many such values."""
-    if law.sums_its_cdf:
-        values = np.arange(law.low, min(law.low + _MOST_VALUES, law.high + 1))
-        weights = law.source.pmf(values)
-        kept = int(np.cumsum(weights).searchsorted(1 - _TAIL)) + 1
-        values, weights = values[:kept], weights[:kept]
-        tails = 0.0, 1 - weights.sum()
-    else:
-        low, high = law.low, law.high
-        if high - low > 64:
-            low, high = law.quantiles(np.array([_TAIL, 1 - _TAIL]))
-        if not high - low < _MOST_VALUES:
-            return None
-        values = np.arange(low, high + 1)
-        weights = law.source.pmf(values)
-        tails = (float(law.cdf(low - 1)) if low > law.low else 0.0), law.survival(high)
+    low, high = law.low, law.high
+    if high - low > 64:
+        low, high = law.quantiles(np.array([_TAIL, 1 - _TAIL]))
+    if not high - low < _MOST_VALUES:
+        return None
+    values = np.arange(low, high + 1)
+    weights = law.source.pmf(values)
+    tails = (float(law.cdf(low - 1)) if low > law.low else 0.0), 1 - float(law.cdf(high))
     masses = np.concatenate([[tails[0]], weights, [tails[1]]])
     if not (abs(masses.sum() - 1) <= _TAIL and masses.min() >= -_TAIL):
         raise InvalidInput(

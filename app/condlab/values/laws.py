@@ -1,5 +1,7 @@
 """One interface to the laws of `scipy.stats`, frozen or of the newer classes. Nothing here imports scipy."""
 
+from contextlib import suppress
+from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
@@ -11,6 +13,7 @@ from condlab.errors import InvalidInput
 _EXACT_IN_A_FLOAT = 2.0**53
 # A distribution function may be this far out of its range or order, as one that is integrated can be.
 _CDF_ERROR = 1e-6
+_SUMMED = (2**10, 2**16, 2**22)
 
 
 class ScipyLaw(Protocol):
@@ -25,6 +28,34 @@ def is_law(source: object) -> bool:
     return any(each.__module__.startswith("scipy.stats") for each in type(source).__mro__) or (
         hasattr(source, "cdf") and hasattr(source, "support")
     )
+
+
+def is_multivariate(source: Any) -> bool:
+    """Whether `source` is a law of `scipy.stats` whose draws are vectors or matrices."""
+    if not is_law(source) or isinstance(source, type):
+        return False
+    if not hasattr(source, "support"):
+        return hasattr(source, "rvs")
+    with suppress(TypeError):
+        return np.ndim(source.support()[0]) > 0 and hasattr(source, "rvs")
+    return False
+
+
+def draws_of(law: Any, n: int, rng: Generator) -> Any:
+    """`n` draws of any law of `scipy.stats`, by its own sampler."""
+    if not hasattr(law, "rvs"):
+        return law.sample(n, rng=rng)
+    try:
+        # scipy drops the axis of a single draw.
+        shape = (max(n, 2), *np.shape(law.support()[0])) if hasattr(law, "support") else max(n, 2)
+        draws = law.rvs(size=shape, random_state=rng)
+    except (TypeError, ValueError) as error:
+        raise InvalidInput(
+            f"The target cannot be drawn from: {error}. Give all its parameters, as in "
+            "scipy.stats.dirichlet([1, 2, 3]).",
+            field="target",
+        ) from None
+    return (np.stack(draws, axis=-1) if isinstance(draws, tuple) else draws)[:n]
 
 
 class Law:
@@ -52,17 +83,26 @@ class Law:
 
     def cdf(self, x: Any) -> Floats:
         """The distribution function at `x`."""
+        if self._sums is not None:
+            places = np.clip(np.floor(x) - self.low + 1, 0, len(self._sums)).astype(int)
+            return np.asarray(np.append(0, self._sums)[places])
         with np.errstate(all="ignore"):
             inside = x if self.period is None else np.clip(x, self.low, self.high)
             return np.asarray(self.source.cdf(inside), dtype=np.float64)
 
     def quantiles(self, levels: Floats) -> Floats:
         """The least values at which the distribution function reaches `levels`."""
-        if self.discrete and self._inherits("_ppf") and not self.sums_its_cdf and self.low > -np.inf:
+        if self._sums is not None:
+            return self.low + np.minimum(self._sums.searchsorted(levels), len(self._sums) - 1).astype(
+                np.float64
+            )
+        can_bisect = self.discrete and self.low > -np.inf
+        if can_bisect and self._inherits("_ppf"):
             return self._bisected(levels)
         with np.errstate(all="ignore"):
             quantile = self.source.ppf if hasattr(self.source, "ppf") else self.source.icdf
-            return np.asarray(quantile(levels), dtype=np.float64)
+            found = np.asarray(quantile(levels), dtype=np.float64)
+        return self._bisected(levels) if can_bisect and np.isnan(found).any() else found
 
     def checked_cdf(self, ascending: Floats) -> Floats:
         """The distribution function at these points, once it has behaved as one at and beyond them."""
@@ -79,8 +119,8 @@ class Law:
 
     def own_draws(self, n: int, rng: Generator) -> Any:
         """`n` draws by the law's own sampler, or None if it has none that could disagree with its cdf."""
-        if hasattr(self.source, "rvs") and not self._inherits("_rvs"):
-            return self.source.rvs(size=n, random_state=rng)
+        if hasattr(self.source, "rvs") and not (self._inherits("_rvs") and self._inherits("rvs")):
+            return draws_of(self.source, n, rng)
         return None
 
     def _inherits(self, method: str) -> bool:
@@ -106,16 +146,28 @@ class Law:
         values = self._family.xk + (self.low - self._family.xk.min())
         return dict(zip(values.tolist(), self._family.pk.tolist(), strict=True))
 
-    @property
-    def sums_its_cdf(self) -> bool:
-        """Whether scipy adds up the pmf to find the cdf, which far out in a heavy tail fills the memory."""
-        return self.discrete and self._inherits("_cdf") and self.low > -np.inf
+    @cached_property
+    def _sums(self) -> Floats | None:
+        """The cdf at the law's first values, if scipy has no formula and would add up the pmf each time.
+
+        Far out in a heavy tail that would fill the memory, so these end after a few million values.
+        """
+        if not (self.discrete and self._inherits("_cdf") and self.low > -np.inf):
+            return None
+        for most in _SUMMED:
+            sums = np.cumsum(self.source.pmf(np.arange(self.low, min(self.low + most, self.high + 1))))
+            if sums[-1] >= 1 - _CDF_ERROR / 2:
+                break
+        return np.asarray(sums, dtype=np.float64)
 
 
 def _parameters(source: Any) -> list[float]:
     """The sizes of the numbers that the law was made with."""
     named = getattr(source, "kwds", None) or getattr(source, "_original_parameters", {})
-    return [abs(float(each)) for each in (*getattr(source, "args", ()), *named.values())]
+    return [
+        float(np.max(np.abs(np.asarray(each, dtype=float))))
+        for each in (*getattr(source, "args", ()), *named.values())
+    ]
 
 
 def _scale(source: Any) -> float:
@@ -128,7 +180,7 @@ def _support(source: Any) -> tuple[float, float]:
     if isinstance(source, type):
         cure = f"Call it to make a law: scipy.stats.{source.__name__}()."
     elif not hasattr(source, "support"):
-        cure = "Test one coordinate at a time: assert_distributed_as(lambda: draw()[0], scipy.stats.norm())."
+        cure = "Compare with draws of it instead: condlab.assert_same(sampler, draws)."
     else:
         try:
             low, high = source.support()

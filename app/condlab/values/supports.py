@@ -14,7 +14,7 @@ from condlab.arrays import Bools
 from condlab.distributions.alignment import require_same_spelling
 from condlab.errors import InvalidInput, LimitExceeded
 from condlab.values.cells import OutsideSupport
-from condlab.values.draws import Values, as_values, keys, shown
+from condlab.values.draws import Values, are_single, as_values, keys, shown
 
 # The most items in all the tuples that an iterator may give as `over`.
 _MOST_PARTS = 5 * 10**7
@@ -121,7 +121,7 @@ class Listed(Support):
 
     def offsets(self, values: Values) -> Values:
         """The offset of each value, as int64."""
-        asked = keys(values)
+        asked = keys(self._as_written(values))
         if self._as_text:
             asked = [self._label(value) for value in asked]
         try:
@@ -150,6 +150,19 @@ class Listed(Support):
             names = [shown(self.values[offset]) for offset in range(first, last + 1)]
             return f"{', '.join(names[:-1])} or {names[-1]}"
         return super().span(first, last) + (" in the order listed" if last > first else "")
+
+    def holds(self, values: Values) -> Bools:
+        """Which of the values are here."""
+        return super().holds(self._as_written(values))
+
+    def _as_written(self, values: Values) -> Values:
+        """Floats of less than double precision as the values here that round to them, such as 0.1."""
+        if values.dtype.kind != "f" or not are_single(values):
+            return values
+        short = np.float32 if values.dtype.itemsize > 2 else np.float16
+        with np.errstate(over="ignore"):
+            rounded = {float(short(each)): each for each in self.values if isinstance(each, float)}
+        return np.array([x if x in self._places else rounded.get(x, x) for x in values.tolist()])
 
     def _has(self, value: Any) -> bool:
         return (self._label(value) if self._as_text else value) in self._places

@@ -1,22 +1,26 @@
 """Reading a target and an `over=` together, as the cells on which a sampler is tested."""
 
+import random
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.random import Generator
 
 from condlab import limits
 from condlab.distributions import distribution, weights_by_value
 from condlab.distributions.base import Distribution
 from condlab.distributions.piecewise import checked_weights, from_weights
-from condlab.domains import require_points
+from condlab.distributions.sequences import SequenceDistribution, uniform_sequences
+from condlab.domains import Sequences, require_points
 from condlab.errors import InvalidInput
 from condlab.values.cells import Cells, OutsideSupport
 from condlab.values.draws import Values, as_values, counted, keys, shown
 from condlab.values.finite import EachValue, ValueRuns
 from condlab.values.law_cells import law_cells
-from condlab.values.laws import Law, is_law
+from condlab.values.laws import Law, draws_of, is_law
 from condlab.values.supports import Listed, Ranged, Support
 
 # The probability that a law may have beyond the values of an oracle which is tested against it.
@@ -33,6 +37,9 @@ class Fineness:
 
     values: int
     cells: int
+
+
+_EVERY_VALUE = Fineness(limits.MAX_SIZE, 0)
 
 
 def finite_cells(support: Support, law: Distribution | None, fineness: Fineness) -> Cells:
@@ -73,6 +80,26 @@ def target_cells(
         f"over=range({known.size}) or over=range(1, {known.size + 1}), or give a dict of value: weight.",
         field="over",
     )
+
+
+def sampler_of(target: Any, over: Support | Sequences | None) -> Callable[[int, Generator], Any]:
+    """A function that makes n draws of `target`, or with no target n uniform draws from `over`."""
+    if is_law(target):
+        return partial(draws_of, target)
+    if isinstance(over, Sequences) or isinstance(target, SequenceDistribution):
+        return (target or uniform_sequences(over.length, over.alphabet)).sample  # type: ignore[union-attr]
+    if target is None and over is None:
+        raise InvalidInput("Say what the draws should be uniform on, with over=.", field="over")
+    cells = EachValue(over) if target is None and over else target_cells(target, over, _EVERY_VALUE, np.zeros)
+    assert isinstance(cells, EachValue)
+
+    def draw(n: int, rng: Generator) -> list[Any]:
+        if cells.target is not None:
+            return [cells.support.value(point - 1) for point in cells.target.sample(n, rng).tolist()]
+        source = random.Random(int(rng.integers(2**63)))
+        return [cells.support.value(source.randrange(cells.size)) for _ in range(n)]
+
+    return draw
 
 
 def value_table(target: Any) -> Mapping[Any, Any] | None:

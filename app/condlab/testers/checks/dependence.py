@@ -1,12 +1,14 @@
 """The checks that draws are independent: two streams of each other, and one stream of its own past."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
+from scipy.special import gammaln
 
 from condlab.arrays import Floats, Ints
 from condlab.testers.checks.bounds import log_at_least, log_two_sided
@@ -21,6 +23,8 @@ _MOST_VALUES, _RANGES = 1024, 256
 # Draws that may have been grouped are compared only within runs of this many pairs.
 _NEARBY_PAIRS = 4
 _BLOCKS_TRIED = 8
+_SHORTEST_PART = 16
+_LEAST_STAYING = 0.02
 _HASH_BASE = 0x9E3779B97F4A7C15
 
 
@@ -142,31 +146,66 @@ def find_repeated_block(draws: Ints, alpha: float) -> Witness | None:
     return None
 
 
-def unsorted(call: Ints, rng: Generator) -> Ints:
+def find_repeated_calls(calls: Sequence[Ints], alpha: float) -> Witness | None:
+    """Looks for evidence that calls of one size all give the same draws, in whatever order.
+
+    If the draws are independent and follow one law, a witness comes with chance at most `alpha`.
+    """
+    require_level(alpha)
+    evidence, repeated = 0.0, 0
+    for earlier, later in pairwise(calls):
+        if len(earlier) == len(later):
+            if not np.array_equal(np.sort(earlier), np.sort(later)):
+                return None
+            n, counts = len(later), np.unique(later, return_counts=True)[1]
+            evidence -= gammaln(n + 1) + (counts * np.log(counts / n) - gammaln(counts + 1)).sum()
+            repeated += 1
+            if evidence >= -math.log(alpha):
+                text = (
+                    f"each call made the same draws as the one before, in all {repeated:,} pairs of one size"
+                )
+                return Witness(text, {"check": "cycle", "count": repeated})
+    return None
+
+
+def unsorted(call: Ints, most_groups: int, rng: Generator) -> Ints:
     """The draws of one call, shuffled within each part of it that was sorted or grouped.
 
-    The parts must be few, or else of one length and unlike each other, as those of a counter are not.
+    Groups must be few, as those of a Metropolis chain are not, and differ in size, as those of duplicated
+    draws do not. Sorted parts must be long or of one length, and differ, as those of a counter do not.
     """
-    steps, distinct = np.diff(call), len(np.unique(call))
-    if np.count_nonzero(steps) < distinct < len(call):
-        return rng.permutation(call)
-    ends = np.flatnonzero(min(steps < 0, steps > 0, key=np.count_nonzero)) + 1
-    if len(ends) > 3:
-        length, gaps = int(np.gcd.reduce(ends)), np.diff(ends, prepend=0)
-        if length > 1:
-            ends = np.arange(length, len(call), length)
-        elif gaps.min() < 8 or np.ptp(gaps) > 1:
+    steps, counts = np.diff(call), np.unique(call, return_counts=True)[1]
+    if np.count_nonzero(steps) < len(counts) < len(call):
+        if len(counts) > _SHORTEST_PART and np.count_nonzero(counts != counts.max()) <= 1:
             return call
+        if len(counts) <= most_groups:
+            return rng.permutation(call)
+    ends = np.flatnonzero(min(steps < 0, steps > 0, key=np.count_nonzero)) + 1
+    if len(ends) * _SHORTEST_PART > len(call):
+        if len(ends) <= 3 or (length := int(np.gcd.reduce(ends))) == 1:
+            return call
+        ends = np.arange(length, len(call), length)
     parts = np.split(call, ends)
     if 2 * len({part.tobytes() for part in parts}) > len(parts):
         return np.concatenate([rng.permutation(part) for part in parts])
     return call
 
 
+def find_long_runs(draws: Ints) -> Witness | None:
+    """A sign, with no bound on its error, that `draws` stay at one value for far too long."""
+    changes = int(np.count_nonzero(np.diff(draws)))
+    expected = len(draws) - float(np.square(np.bincount(draws)).sum()) / len(draws)
+    if expected < 6 or 3 * changes > expected:
+        return None
+    text = f"the value changed {changes:,} times in {len(draws):,} draws, against {expected:,.0f} by chance"
+    return Witness(text, {"check": "order", "lag": 1})
+
+
 def thinning(draws: Ints) -> int:
     """One in how many of a chain's `draws` to keep so that they seem independent, or 1 if they do not stick.
 
     It is 2.5 times the autocorrelation time, summed by Geyer's rule, which leaves a correlation of about 1%.
+    If draws repeat, as those of a Metropolis chain do, it is also enough for that to stop.
     """
     products = _autocovariances(draws)
     if len(draws) < 4 or products[1] <= 0:
@@ -174,6 +213,9 @@ def thinning(draws: Ints) -> int:
     paired = products[: len(products) // 2 * 2].reshape(-1, 2).sum(axis=1) / products[0]
     time = 2 * paired[: np.argmax(np.append(paired, 0) <= 0)].sum() - 1
     step: int = math.ceil(2.5 * time)
+    stays = float(np.mean(draws[1:] == draws[:-1]) - np.mean(draws == np.roll(draws, len(draws) // 2)))
+    if stays > _LEAST_STAYING:
+        step = max(step, math.ceil(math.log(1e-7) / math.log(min(stays, 1 - 1e-6))))
     unit: int = 5 * 10 ** max(len(str(step)) - 2, 0)
     return -(-step // unit) * unit
 

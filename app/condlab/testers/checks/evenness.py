@@ -4,16 +4,16 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import gammaln
+from scipy.special import gammaln, kl_div
 
 from condlab.distributions import Distribution
 from condlab.oracles.queries import Histogram
-from condlab.testers.checks.groups import Groups, groups_of
+from condlab.testers.checks.groups import MAX_CELLS, Groups, groups_of
 from condlab.testers.checks.sample import Sample
 from condlab.testers.result import Witness
 from condlab.testers.sampling.schedule import aligned
 
-_MOST_GROUPS = 4096
+_MOST_GROUPS, _MOST_WEIGHED = 4096, 2**21
 _TILTS = 2.0 ** np.arange(-1, 40)
 
 
@@ -24,6 +24,9 @@ def find_too_even(samples: Sequence[Sample], law: Distribution, alpha: float) ->
     the one law, a witness comes with chance at most `alpha`. The proof is in docs/theory/checks.md.
     """
     n, total = samples[0].n, sum(sample.n for sample in samples)
+    alpha /= 2
+    if len(samples) == 1 and (witness := _find_too_few_repeats(samples[0], law, alpha)):
+        return witness
     if len(samples) == 1:
         groups = groups_of(law).merged(_MOST_GROUPS)
         counts, means = samples[0].between(groups.edges), n * groups.masses
@@ -49,3 +52,30 @@ def find_too_even(samples: Sequence[Sample], law: Distribution, alpha: float) ->
         float((_TILTS * misfit + np.minimum(peaks + widths, 0).sum(axis=1)).min()) + 1 + math.log(total) / 2
     )
     return Witness(text, {"check": "evenness"}) if log_p <= math.log(alpha) else None
+
+
+def _find_too_few_repeats(sample: Sample, law: Distribution, alpha: float) -> Witness | None:
+    """Looks for evidence that the values were drawn without replacement."""
+    if sample.offsets is not None and sample.span is not None:
+        n, distinct, values = len(sample.offsets), len(np.unique(sample.offsets)), sample.span
+    else:
+        n, distinct = sample.n, len(sample.points)
+        # A value that is drawn adds at least the least chance to that of a repeat.
+        groups = groups_of(law)
+        chances = groups.masses / np.diff(groups.edges)
+        if law.size > MAX_CELLS:
+            chances = (
+                law.weights() if law.size <= _MOST_WEIGHED else chances * (law.distance_to_uniform < 1e-14)
+            )
+        if not chances.any():
+            return None
+        values = math.ceil(1 / max(chances[chances > 0].min(), 1e-300))
+    repeats, least = n - distinct, distinct * (distinct - 1) / 2 / min(values, 10**300)
+    if repeats >= least or kl_div(repeats, least) < -math.log(alpha):
+        return None
+    return Witness(
+        f"Only {repeats:,} of {n:,} draws repeat an earlier one, where at least {least:,.0f} were expected, "
+        "so "
+        "they are not independent. Were they drawn without replacement, or were duplicates removed?",
+        {"check": "evenness"},
+    )

@@ -16,6 +16,7 @@ from condlab.testers.checks.bounds import log_at_least, log_at_most
 from condlab.testers.checks.evidence import Evidence, count_witness, union
 from condlab.testers.checks.integers import repeats
 from condlab.testers.result import Witness
+from condlab.values.draws import are_single
 
 # A right sampler may start from as few random bits as a single-precision float has. So one value may
 # have this chance, and the distribution function may be off by as much.
@@ -29,9 +30,7 @@ def float_checks(
     floats: Floats, cdf: Callable[[Floats], ArrayLike], precision: type[np.floating[Any]] = np.float64
 ) -> list[Evidence]:
     """The evidence against `floats`, drawn in `precision`, under the law of `cdf`. It shares one level."""
-    with np.errstate(over="ignore"):
-        is_single = precision is np.float64 and np.array_equal(floats.astype(np.float32), floats)
-    kind = np.float32 if is_single else precision
+    kind = np.float32 if precision is np.float64 and are_single(floats) else precision
     # A heavy tail overflows, and the steps around the largest float reach to infinity.
     largest = float(np.finfo(kind).max)
     values = np.sort(np.clip(floats, -largest, largest))

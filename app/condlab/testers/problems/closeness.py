@@ -88,14 +88,14 @@ class Closeness(Problem):
         delta = task.delta / 2 if run.space.chosen_by_draws else task.delta
         if run.question.is_exact:
             return _shortfall(views, task.epsilon, delta)
-        known = Interval() if run.space.scope.resolution else run.at_least
+        known = Interval() if run.space.checks_see_more else run.at_least
         return _bounded(views, self.goal(task.epsilon, task.options), delta, known)
 
     def review(self, run: Run, finding: Finding | None) -> Finding | None:
         fields, scope, allocation = result_fields(finding), run.space.scope, run.allocation
         if fields["verdict"] == "reject":
             return finding
-        on_cells = fields.get("estimate") if self.estimates and scope.resolution else None
+        on_cells = fields.get("estimate") if self.estimates and run.space.checks_see_more else None
         if on_cells is not None and run.at_least.lower > on_cells:
             # The two ends would bound different things, so only the one about all the values is kept.
             reason = (
@@ -142,12 +142,13 @@ def _bounded(views: list[ViewSample], goal: Goal, delta: float, known: Interval)
     sizes = [sample.n for sample in views[0].samples]
     bounds = [histograms.HistogramBounds.of(v.law.size, v.law, len(sizes), delta / len(views)) for v in views]
     each = [one.interval(v.samples, open_ended=v.open_ended) for one, v in zip(bounds, views, strict=True)]
-    highest = max(each, key=lambda one: (one.lower, one.estimate))
-    found = Interval(highest.lower, max(one.upper for one in each), highest.guess, highest.evidence)
+    highest, view = max(zip(each, views, strict=True), key=lambda pair: (pair[0].lower, pair[0].estimate))
+    evidence = view.example().text if view.example else highest.evidence
+    found = Interval(highest.lower, max(one.upper for one in each), highest.guess, evidence)
     known = found if known.lower > found.upper else known.narrowed_by(found)
     if answer := goal.answer(known):
         return answer
-    needed = max(max(one.draws_for(goal.width) for one in bounds), 2 * min(sizes))
+    needed = max(max(bounds, key=lambda one: one.bias(sizes)).draws_for(goal.width), 2 * min(sizes))
     if any(view.open_ended for view in views):
         needed = max(needed, math.ceil(min(sizes) * (known.width / goal.width) ** 2))
     return Inconclusive(

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 # They load on first use, because their checks bring in scipy.
 _MODULES = (
+    "views",
     "sequences",
     "points",
     "values",

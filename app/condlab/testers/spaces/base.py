@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
+from condlab.arrays import Ints
 from condlab.distributions import Distribution, distribution, from_weights
 from condlab.domains import Domain, Points
 from condlab.testers.base import Trial
@@ -19,7 +20,7 @@ from condlab.testers.comparison import Comparison
 from condlab.testers.question import Question, Run
 from condlab.testers.result import Finding, Interval, Witness
 from condlab.testers.sources import Source, SourceOracle
-from condlab.values.draws import Draws
+from condlab.values.draws import Draws, ranks
 from condlab.values.finite import quantile_ends
 
 # Up to this many points each get a row of a chart. More are put in runs of about equal probability.
@@ -31,13 +32,15 @@ class ViewSample:
     """The `samples` of one source or two, with each draw seen as one of the points of `law`.
 
     One sample should follow `law`. For two it only gives the number of points, and if the view is
-    `open_ended` there may be others that never came. `describe` words points in the user's values.
+    `open_ended` there may be others that never came. `describe` words points in the user's values,
+    and `example` gives a witness of how the view stands out, where the points alone would not say enough.
     """
 
     samples: list[Sample]
     law: Distribution
     describe: Describe
     open_ended: bool = False
+    example: Callable[[], Witness] | None = None
 
     @property
     def pooled(self) -> Distribution:
@@ -83,13 +86,15 @@ class Space(ABC):
         scope: The words for the claim.
         obstacle: Why there are no `views`, and what to do instead, if there are none.
         chosen_by_draws: Whether the draws that are tested also decided between two kinds of cells.
+        checks_see_more: Whether `least_distance` looks inside the cells, and so bounds another distance than
+            theirs.
     """
 
     domain: Domain
     target: Distribution | None = None
     scope: Scope
     obstacle: str | None = None
-    chosen_by_draws = False
+    chosen_by_draws = checks_see_more = False
 
     @property
     def shape(self) -> dict[str, Any]:
@@ -139,6 +144,14 @@ class Space(ABC):
 
     def find_contradiction(self, run: Run, source: Source, alpha: float) -> Witness | None:
         """A witness, at level `alpha`, that conditional answers of `source` contradict its plain draws."""
+        return None
+
+    def ranks(self, draws: Draws, rng: Generator) -> Ints:
+        """A number for each draw, by which their order is checked. Equal draws have the same."""
+        return ranks(draws, rng)
+
+    def stickiest(self, draws: Draws) -> tuple[Ints, int] | None:
+        """The view of `draws` that changes least from each to the next, and how many it was chosen from."""
         return None
 
     def review(self, run: Run, finding: Finding | None) -> Finding | None:

@@ -68,6 +68,7 @@ class PointSpace(Space):
         self.scope = scope_of(question, sources)
         if self._is_users:
             self.scope.extent, self.scope.resolution = cells.extent, cells.resolution
+            self.checks_see_more = cells.resolution is not None
             self.scope.blind_spot = f"a fault inside one of these {self._cell_count:,} cells may pass"
 
     @property
@@ -109,11 +110,7 @@ class PointSpace(Space):
             if not self._must_hold:
                 witness = Witness(str(outside), {"check": "support", "value": shown(outside.value)})
                 raise Refuted(witness) from None
-            raise InvalidInput(
-                f"{shown(outside.value)} was drawn, and is not in over. Add it to over, or to compare two "
-                "samplers leave over out: condlab.assert_same(first, second).",
-                field="over",
-            ) from None
+            raise not_in_over(outside) from None
 
     def _view(self, samples: list[Sample]) -> ViewSample:
         open_ended = self.chosen_by_draws and self.cells.resolution is None
@@ -124,6 +121,15 @@ class PointSpace(Space):
         if self.cells.resolution is None:
             return Sample.from_counts(*tally)
         return Sample.from_counts(*tally, **self.cells.detail(as_values(source.first(min(n, MOST_CHECKED)))))
+
+
+def not_in_over(outside: OutsideSupport) -> InvalidInput:
+    """The error for a draw outside the values stated, where that does not answer the question asked."""
+    return InvalidInput(
+        f"{shown(outside.value)} was drawn, and is not in over. Add it to over, or to compare two samplers "
+        "leave over out: condlab.assert_same(first, second).",
+        field="over",
+    )
 
 
 def _needless_over() -> InvalidInput:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -23,7 +24,9 @@ from condlab.values.targets import Fineness, finite_cells, target_cells, value_t
 _ONE_SAMPLER, _TWO_SAMPLERS = Fineness(values=2**16, cells=1024), Fineness(values=2**11, cells=128)
 # The draws that an acceptance needs grow with the number of cells, and a record cannot be added to.
 _ONE_RECORD, _TWO_RECORDS = Fineness(values=2**16, cells=64), Fineness(values=256, cells=32)
-_PILOT_DRAWS = 1000
+PILOT_DRAWS = 1000
+"""The most draws of each source that are set aside to choose cells or views."""
+_FEWEST_TO_SPLIT = 10
 # Two records keep a point for each value if each came this often on average.
 _DRAWS_A_VALUE = 20
 MOST_LUMPED = 0.1
@@ -32,13 +35,42 @@ MOST_LUMPED = 0.1
 
 def space_for(question: Question, sources: Sequence[Source]) -> Space:
     """The space of bare functions and records whose draws no other space has claimed."""
-    stated = [source.observations.over for source in sources if source.observations]
-    stated = [as_support(question.over)] if question.over is not None else list(filter(None, stated))
-    support = stated[0] if stated else None
-    if len(sources) == 1:
-        return _of_one(question, sources[0], support)
-    # Two records that each state their values may disagree on them.
-    return _of_two(question, sources, support if len(stated) == 1 else None)
+    support = stated_support(question, sources)
+    return (
+        _of_one(question, sources[0], support) if len(sources) == 1 else _of_two(question, sources, support)
+    )
+
+
+def stated_support(question: Question, sources: Sequence[Source]) -> Support | None:
+    """The values that `over` or one record states. Two records that each state theirs may disagree."""
+    if question.over is not None:
+        return as_support(question.over)
+    stated = [
+        source.observations.over for source in sources if source.observations and source.observations.over
+    ]
+    return stated[0] if len(stated) == 1 else None
+
+
+def has_cell_for_each_value(question: Question, sources: Sequence[Source]) -> bool:
+    """Whether two sources have so few values that each gets a cell. It refuses unhashable ones."""
+    support, sizes = (
+        stated_support(question, sources),
+        [each.total for each in sources if each.total is not None],
+    )
+    if support is not None and support.count <= (_TWO_RECORDS if sizes else _TWO_SAMPLERS).values:
+        return True
+    pilot = [value for source in sources for value in keys(as_values(source.first(PILOT_DRAWS)))]
+    if not sizes:
+        return len(set(pilot)) <= _TWO_SAMPLERS.cells
+    most = max(_TWO_RECORDS.values, sum(sizes) / _DRAWS_A_VALUE)
+    if min(sizes) < _FEWEST_TO_SPLIT:
+        return True
+    # Hashing every draw of a large table takes long, and is needless if none repeats in a part of it.
+    return len(set(pilot)) < len(pilot) and len(_values_of(sources)) <= most
+
+
+def _values_of(records: Sequence[Source]) -> set[Any]:
+    return {value for record in records for value in keys(as_values(record.everything().draws))}
 
 
 class ValueSpace(PointSpace):
@@ -132,13 +164,12 @@ def _of_two(question: Question, sources: Sequence[Source], support: Support | No
     fineness = _TWO_RECORDS if sizes else _TWO_SAMPLERS
     if support is not None and support.count <= fineness.values:
         return ValueSpace(question, sources, EachValue(support), must_hold=True)
-    values = {x for source in sources if sizes for x in keys(as_values(source.everything().draws))}
     cells: Cells
-    if sizes and (len(values) <= max(fineness.values, sum(sizes) / _DRAWS_A_VALUE) or min(sizes) < 5):
-        cells = EachValue(Listed(in_order(values)))
+    if sizes and has_cell_for_each_value(question, sources):
+        cells = EachValue(Listed(in_order(_values_of(sources))))
         cells.extent = ""
     else:
-        pilots = (each.set_aside(min((each.total or MOST_CHECKED) // 5, _PILOT_DRAWS)) for each in sources)
+        pilots = (each.set_aside(min((each.total or MOST_CHECKED) // 5, PILOT_DRAWS)) for each in sources)
         cells = LearnedCells([x for pilot in pilots for x in keys(as_values(pilot))], fineness.cells, support)
     space = ValueSpace(question, sources, cells, must_hold=True)
     space.chosen_by_draws = bool(sizes)
