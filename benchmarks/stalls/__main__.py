@@ -5,6 +5,7 @@ query for 2,500 draws, a reveal and the start of a round. A line gives the longe
 """
 
 import argparse
+import csv
 import os
 import tempfile
 import threading
@@ -12,6 +13,7 @@ import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from pathlib import Path
 from typing import NamedTuple
 
 import psutil
@@ -27,13 +29,15 @@ _GAP_SECONDS = 0.1
 _IDLE_SECONDS = 3
 _DATABASES = {"sqlite": "SQLite", "postgresql": "PostgreSQL"}
 _IDLE = "idle"
+_RESULTS = Path(__file__).parent.parent / "results" / "stalls.csv"
 
 
 class Wait(NamedTuple):
-    """One student's request: its seconds, and the processor time that the API process used meanwhile."""
+    """One student's request: its seconds, the API process's processor time in them, and the load."""
 
     seconds: float
     processor: float
+    load: float
     probe: str
 
 
@@ -47,7 +51,8 @@ def longest_wait(scene: Scene, requests: Sequence[Request]) -> tuple[Wait, float
             while not waits or not done.wait(_GAP_SECONDS):
                 started, used = time.monotonic(), sum(process.cpu_times()[:2])
                 next(sent).send(http)
-                waits.append(Wait(time.monotonic() - started, sum(process.cpu_times()[:2]) - used, probe))
+                seconds, used = time.monotonic() - started, sum(process.cpu_times()[:2]) - used
+                waits.append(Wait(seconds, used, os.getloadavg()[0], probe))
         return max(waits)
 
     with ThreadPoolExecutor(len(scene.classroom.probes)) as pool:
@@ -75,18 +80,34 @@ def run(database: str, names: Sequence[str]) -> dict[str, Wait]:
         for name in [_IDLE, *names]:
             scene.classroom = Classroom(scene.http)
             waits[name], took = longest_wait(scene, [] if name == _IDLE else CASES[name](scene))
-            figures = "{:.2f} | {:.2f} | {}".format(*waits[name])
-            print(f"| {database} | {name} | {took:.1f} | {figures} | {os.getloadavg()[0]:.1f} |", flush=True)
+            figures = "{:.2f} | {:.2f} | {:.1f} | {}".format(*waits[name])
+            print(f"| {database} | {name} | {took:.1f} | {figures} |", flush=True)
     return waits
 
 
-def table(found: dict[str, dict[str, Wait]]) -> str:
-    """The manual's table: a line for each case, and a column for each database."""
-    names = next(iter(found.values()))
-    lines = [[name, *(f"{waits[name].seconds:.2f}" for waits in found.values())] for name in names]
-    head = ["Longest wait in seconds, beside", *(_DATABASES[database] for database in found)]
-    load = f"The load average over the run's last five minutes was {os.getloadavg()[1]:.1f}."
-    return f"{markdown(head, lines)}\n\n{load}"
+def record(found: dict[str, dict[str, Wait]]) -> dict[tuple[str, str], list[str]]:
+    """Store these waits beside those of the cases that were not run, and return all, by database and case."""
+    lines = _RESULTS.read_text().splitlines()[1:] if _RESULTS.exists() else []
+    known = {(database, name): figures for database, name, *figures in csv.reader(lines)}
+    for database, waits in found.items():
+        for name, wait in waits.items():
+            known[database, name] = [f"{wait.seconds:.2f}", f"{wait.processor:.2f}", f"{wait.load:.1f}"]
+    rows = [("database", "case", "seconds", "processor", "load"), *((*key, *known[key]) for key in known)]
+    _RESULTS.write_text("".join(",".join(row) + "\n" for row in rows))
+    return known
+
+
+def table(known: dict[tuple[str, str], list[str]]) -> str:
+    """The manual's table: a line for each case, and three columns for each database."""
+    head = [cell for title in _DATABASES.values() for cell in (f"{title}: wait", "CPU", "load")]
+    lines = [
+        [
+            name,
+            *(cell for database in _DATABASES for cell in known.get((database, name), ["not run", "", ""])),
+        ]
+        for name in [_IDLE, *CASES]
+    ]
+    return markdown(["Beside", *head], lines)
 
 
 def main() -> None:
@@ -100,16 +121,18 @@ def main() -> None:
     )
     parser.add_argument("cases", nargs="*", help="names, or their starts such as `query`; by default all")
     parser.add_argument("--database", choices=_DATABASES, help="by default both")
-    parser.add_argument("--publish", action="store_true", help="put the waits in docs/theory/performance.md")
+    parser.add_argument(
+        "--publish", action="store_true", help="put these waits in docs/theory/performance.md"
+    )
     chosen = parser.parse_args()
     if unknown := [start for start in chosen.cases if not any(name.startswith(start) for name in CASES)]:
         parser.error(f"no such case: {', '.join(unknown)}")
     names = [name for name in CASES if name.startswith(tuple(chosen.cases or [""]))]
-    print("| Database | Case | Its seconds | Longest wait | Server's CPU in that wait | Who waited | Load |")
-    print("|---|---|---:|---:|---:|---|---:|")
+    print("| Database | Case | Its seconds | Longest wait | Server's CPU in that wait | Load | Who waited |")
+    print("|---|---|---:|---:|---:|---:|---|")
     found = {each: run(each, names) for each in ([chosen.database] if chosen.database else _DATABASES)}
     if chosen.publish:
-        publish("theory/performance.md", "stalls", table(found))
+        publish("theory/performance.md", "stalls", table(record(found)))
     worst = max(waits[name].seconds for waits in found.values() for name in names)
     print(f"\nThe longest wait was {worst:.2f} s, and the target is {TARGET_SECONDS:g} s.")
     raise SystemExit(worst > TARGET_SECONDS)

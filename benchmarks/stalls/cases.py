@@ -4,12 +4,24 @@ import base64
 import io
 import zipfile
 from collections.abc import Callable
+from itertools import islice
 from typing import Any
 
 import numpy as np
 import openpyxl
 
-from benchmarks.stalls.scene import LISTED, ROUND, ROUNDS, Classroom, Request, Scene, post, query, roster
+from benchmarks.stalls.scene import (
+    LISTED,
+    ROUND,
+    ROUNDS,
+    STARTERS,
+    Classroom,
+    Request,
+    Scene,
+    post,
+    query,
+    roster,
+)
 from condlab import limits
 from tests.support import hostile
 from tests.support.classroom import from_now, ok
@@ -299,16 +311,34 @@ def class_roster(scene: Scene) -> list[Request]:
 
 @case
 def class_controls(scene: Scene) -> list[Request]:
-    """Moving the deadline of the largest class, which reaches every session, and freezing its leaderboard."""
+    """Moving the deadline of the largest class, and freezing its leaderboard."""
     path = _in_full_class(scene).path
     deadline = Request("PATCH", path, post(path, {"closes_at": from_now(86_400)}).content)
     return [deadline, post(f"{path}/freeze"), post(f"{path}/unfreeze")]
 
 
+def _with_countdowns(room: Classroom) -> str:
+    room.teacher.edit(paced=True)
+    for k in ROUNDS:
+        ok(room.teacher.send("POST", f"/rounds/{k}/open", {"seconds": 3600}))
+    return room.path
+
+
+@case
+def class_rounds(scene: Scene) -> list[Request]:
+    """A last call, an end and a new opening of a round of the largest class, with a countdown in each."""
+    room = _in_full_class(scene)
+    # Whoever had not started the round would be refused once it has ended.
+    for start in islice(room.probes["start"], STARTERS * len(ROUNDS)):
+        start.send(scene.http)
+    path = f"{_with_countdowns(room)}/rounds/{ROUNDS[-1]}"
+    return [post(f"{path}/last-call"), post(f"{path}/end"), post(f"{path}/open", {"seconds": 3600})]
+
+
 @case
 def class_close(scene: Scene) -> list[Request]:
-    """Pausing, resuming, closing and archiving the largest class, beside another class."""
-    path = scene.full_class.path
+    """Pausing, resuming, closing and archiving the largest class with 20 countdowns, beside another class."""
+    path = _with_countdowns(scene.full_class)
     del scene.full_class
     return [*(post(f"{path}/{action}") for action in ("pause", "resume", "close")), Request("DELETE", path)]
 

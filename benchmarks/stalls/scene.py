@@ -23,6 +23,7 @@ ROUND = {"kind": "verdict", "size": 2**40, "oracles": ["cond"], "budget": 10**12
 ROUNDS = range(1, limits.MAX_ROUNDS + 1)
 LISTED = 1990
 """The students on the largest roster. The other places are for those who are timed."""
+STARTERS = 5
 _ROWS_AT_ONCE = 2000
 
 
@@ -67,9 +68,7 @@ class Classroom:
     def __init__(self, http: httpx.Client, plan: dict[str, Any] = ROUND) -> None:
         self.teacher = Teacher(http, ADMIN_TOKEN, *[plan] * len(ROUNDS), hold_reveals=False)
         self.path = self.teacher.path
-        asker, drawer, finished, *starters = (
-            self.teacher.admit() for _ in range(limits.MAX_PLAYERS - LISTED - 2)
-        )
+        asker, drawer, finished, *starters = (self.teacher.admit() for _ in range(3 + STARTERS))
         for point in range(2, 32):
             ok(finished.ask(route="pcond", pair=[1, point]))
         ok(finished.guess("far", confidence=0.7), 201)

@@ -63,8 +63,6 @@ def _printable(text: str) -> str:
 
 NAME_PATTERN = r"^\w[\w.-]*$"
 WHOLE = BeforeValidator(_whole)
-YIELDS = AfterValidator(lambda item: item)
-"""For the items of a very long list: a call into Python at each lets other threads run during validation."""
 PRINTABLE = AfterValidator(_printable)
 
 Budget = Annotated[int, Field(strict=True, ge=1, le=limits.MAX_BUDGET), WHOLE]

@@ -11,8 +11,8 @@ from typing_extensions import TypedDict
 
 from condlab import limits
 from condlab.arrays import Ints
+from condlab.distributions.specs.base import YIELDS
 from condlab.errors import InvalidInput
-from condlab.protocol.base import YIELDS
 from condlab.sets import PointSet, SetList, require_runs
 
 Point = Annotated[int, Field(strict=True, ge=1, le=limits.MAX_SIZE)]

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer
 
 
 def _whole(value: object) -> object:
@@ -11,6 +11,10 @@ def _whole(value: object) -> object:
 
 
 Whole = BeforeValidator(_whole)
+YIELDS = AfterValidator(lambda item: item)
+"""For the items of a very long list: a call into Python at each lets other threads run during validation."""
+WRITTEN_IN_TURNS = PlainSerializer(lambda items: (each for each in items), when_used="json")
+"""The same while a very long list of numbers is written as JSON."""
 Share = Annotated[float, Field(ge=0, le=1)]
 
 

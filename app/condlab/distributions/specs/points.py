@@ -5,7 +5,15 @@ from typing import Annotated, Literal, TypeAlias
 from pydantic import AliasChoices, Field
 
 from condlab import limits
-from condlab.distributions.specs.base import FamilySpec, RandomFamilySpec, Share, Whole, example
+from condlab.distributions.specs.base import (
+    WRITTEN_IN_TURNS,
+    YIELDS,
+    FamilySpec,
+    RandomFamilySpec,
+    Share,
+    Whole,
+    example,
+)
 
 # Smaller chances than this have no room in a float for their reciprocals.
 _LEAST_CHANCE = 1e-300
@@ -15,7 +23,9 @@ _Count = Annotated[int, Field(ge=1, le=limits.MAX_SIZE), Whole]
 _Size = Annotated[_Count, Field(description="The number of points, N. Points are 1 to N.")]
 _Epsilon = Annotated[Share, Field(description="The exact total variation distance from uniform.")]
 _Masses = Annotated[
-    list[Annotated[float, Field(ge=0)]], Field(min_length=1, max_length=limits.MAX_POINTS, fail_fast=True)
+    list[Annotated[float, Field(ge=0), YIELDS]],
+    Field(min_length=1, max_length=limits.MAX_POINTS, fail_fast=True),
+    WRITTEN_IN_TURNS,
 ]
 
 
@@ -41,7 +51,9 @@ class PiecewiseSpec(FamilySpec):
 
     model_config = example(family="piecewise", lengths=[10, 990], masses=[0.5, 0.5])
     family: Literal["piecewise"]
-    lengths: list[_Count] = Field(min_length=1, fail_fast=True, description="The points in each run.")
+    lengths: Annotated[list[_Count], WRITTEN_IN_TURNS] = Field(
+        min_length=1, fail_fast=True, description="The points in each run."
+    )
     masses: _Masses = Field(description="The total weight of each run. They need not add up to 1.")
 
 

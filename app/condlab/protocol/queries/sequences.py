@@ -8,12 +8,13 @@ from pydantic import Discriminator, Field, Tag
 
 from condlab import limits
 from condlab.distributions.sequences.conditions import Conditions
+from condlab.distributions.specs.base import YIELDS
 from condlab.domains import Domain, require_sequences
 from condlab.errors import InvalidInput
 from condlab.oracles.queries import Query, per_row
 from condlab.oracles.sequences.queries import PrefixBatch, SequenceDraw, SubcubeBatch
 from condlab.protocol.answers import SequencesView, SymbolCountsView
-from condlab.protocol.base import WHOLE, YIELDS
+from condlab.protocol.base import WHOLE
 from condlab.protocol.queries.base import ROWS, BatchBody, Count, QueryBody, encode_query, examples
 
 _Symbol = Annotated[int, Field(strict=True, ge=0, lt=limits.MAX_ALPHABET)]

@@ -13,7 +13,7 @@ from condlab.server.challenges.players.seating import Classroom, Listing, Seatin
 from condlab.server.challenges.store import lookup
 from condlab.server.challenges.store.model import Challenge, Entrant
 from condlab.server.challenges.store.schema import entrants, plays
-from condlab.server.database.bulk import insert_rows, update_rows
+from condlab.server.database.bulk import among, insert_rows, update_rows
 from condlab.server.database.connections import Database
 from condlab.server.users.schema import tokens, users
 from condlab.tables.roster import Roster
@@ -63,10 +63,11 @@ def _store(connection: Connection, challenge: Challenge, seating: Seating, fresh
     if gone := [player.id for player in seating.dropped]:
         removal = {"removed_at": challenge.moment}
         connection.execute(
-            update(entrants).where(entrants.c.id.in_(gone)), removal | {"name_key": None, "code": None}
+            update(entrants).where(among(connection, entrants.c.id, gone)),
+            removal | {"name_key": None, "code": None},
         )
-        connection.execute(update(users).where(users.c.id.in_(gone)), removal)
-        connection.execute(delete(tokens).where(tokens.c.user_id.in_(gone)))
+        connection.execute(update(users).where(among(connection, users.c.id, gone)), removal)
+        connection.execute(delete(tokens).where(among(connection, tokens.c.user_id, gone)))
     # One student may take the name that another gives up, and a new team may too.
     renamed = [{"id": old.id, "name_key": None} for old, new in kept if old.name_key != new.name_key]
     update_rows(connection, entrants, renamed, "name_key")
