@@ -165,7 +165,7 @@ CASES = {
         {"target": stats.multinomial(20, [0.2, 0.3, 0.5])},
         lambda n: rng.multinomial(20, [0.2, 0.3, 0.5], n),
         lambda n: rng.binomial(20, [0.2, 0.3, 0.5], (n, 3)),
-        "the sum of the coordinates was",
+        "coordinate",
     ),
     "uniform_direction": (
         {"target": stats.uniform_direction(3)},

@@ -75,7 +75,7 @@ def vector_reader(pilot: Pilot) -> Reader:
                     "the sum",
                     x.sum(axis=1),
                     pilot.within("the sum of the coordinates"),
-                    **derived(sizes.sum(), 1.25),
+                    **derived(sizes.sum()),
                 ),
                 one_view("the norm", np.linalg.norm(x, axis=1), pilot.within("the norm"), **derived(0)),
                 one_view(
