@@ -112,3 +112,55 @@ def test_a_distance_is_given_only_to_the_accuracy_that_the_draws_allow():
 def test_bad_samples_are_refused(arguments, words):
     with pytest.raises(condlab.InvalidInput, match=words):
         Observations(**arguments)
+
+
+RECORDS = {
+    "a die": lambda rng, lean: (
+        [rng.choice(DIE, 60, p=np.array([1 + lean, 1, 1, 1, 1, 1]) / (6 + lean))],
+        {"over": DIE},
+    ),
+    "bits": lambda rng, lean: ([rng.random((60, 30)) < 0.5 + lean / 8], {"over": condlab.Sequences(30)}),
+    "two columns": lambda rng, lean: ([rng.normal(size=80), rng.normal(lean, size=80)], {}),
+    "vectors": lambda rng, lean: ([rng.normal(size=(60, 2)), rng.normal(lean, size=(60, 2))], {}),
+}
+
+
+@pytest.mark.parametrize("name", RECORDS)
+def test_the_p_value_is_valid_and_agrees_with_the_verdict(name):
+    rng = np.random.default_rng(1)
+
+    def p_value(lean):
+        sources, terms = RECORDS[name](rng, lean)
+        result = condlab.run(
+            ["uniformity", "equality"][len(sources) - 1], *sources, epsilon=0.1, seed=1, **terms
+        )
+        assert (result.p_value <= 0.05) == (result.verdict == "reject")
+        return result.p_value
+
+    null = np.array([p_value(0) for _ in range(30)])
+    assert all((null <= x).sum() <= stats.binom.isf(1e-3, 30, x) for x in (0.05, 0.2, 0.5))
+    assert p_value(3) < 0.01
+
+
+def test_only_an_exact_test_of_independent_records_has_a_p_value():
+    rolls, terms = np.random.default_rng(1).integers(1, 7, 600), {"over": DIE, "epsilon": 0.2, "seed": 1}
+    fair = condlab.run("uniformity", rolls, **terms)
+    assert fair.p_value == pytest.approx(stats.chisquare(np.bincount(rolls)[1:]).pvalue, abs=0.3)
+    assert f"p = {fair.p_value:.2g}" in str(fair)
+    assert condlab.run("uniformity", [*rolls, 7], **terms).p_value == 0
+    for result in (
+        condlab.run("uniformity", rolls, tolerance=0.05, **terms),
+        condlab.run("uniformity", np.arange(600) % 6 + 1, **terms),
+        condlab.run("uniformity", lambda n: np.resize(rolls, n), **terms),
+    ):
+        assert result.p_value is None
+
+
+@pytest.mark.parametrize("n", [30, 80, 140, 300])
+def test_a_gross_difference_shows_in_small_records_of_any_numbers(n):
+    rng = np.random.default_rng(1)
+    for first, second in (
+        rng.normal([[0], [3]], size=(2, n)),
+        rng.integers([[0], [10**9]], [[10**9], [10**10]], (2, n)),
+    ):
+        assert condlab.run("equality", first, second, epsilon=0.1, seed=1).verdict == "reject"

@@ -51,5 +51,6 @@ class Run:
     allocation: Allocation
     rng: Generator
     at_least: Interval = field(default_factory=Interval)
+    p_value: float | None = None
     guarantee: Guarantee = "proven"
     on_interval: Callable[[Interval], None] = lambda interval: None

@@ -223,6 +223,9 @@ class Result:
         narrowing: How the bounds closed in: `[queries, lower, upper]` after each stage of the run.
         length: The length of the sequences, or None for a distribution on points.
         alphabet: The number of symbols in the sequences, or None.
+        p_value: For a test of draws already made, with no tolerance: a p-value over all the checks together.
+            It is at most δ exactly when the run rejects. Otherwise, or if the draws are not independent, it
+            is None.
     """
 
     tester: str
@@ -249,6 +252,7 @@ class Result:
     narrowing: Narrowing = field(default_factory=list, repr=False, hash=False)
     length: int | None = None
     alphabet: int | None = None
+    p_value: float | None = None
 
     def __post_init__(self) -> None:
         # A result that was stored without a claim gets the one that its other fields imply.
@@ -326,6 +330,8 @@ class Result:
             finding += f" (at least {self.lower_bound:.4f})"
         tolerance = f"tolerance {self.tolerance:g}, " if self.tolerance else ""
         terms = f"{self.tester}, {tolerance}ε = {self.epsilon:g}, δ = {self.delta:g}, {self.terms}"
+        if self.p_value is not None:
+            terms += f"; p = {self.p_value:.2g}" if self.p_value > 1e-15 else "; p < 1e-15"
         why = self.witness or self.reason
         line = f"{finding} after {wording.queries(self.queries)} ({terms})" + (f": {why}" if why else "")
         return line if self.assumes is None else f"{line}\n{self.claim}"

@@ -137,7 +137,9 @@ def run(
         with suppress(Refuted):
             comparison = space.comparison(state)
     if is_users:
-        finding = _with_independence(state, finding, rng)
+        found, finding = finding, _with_independence(state, finding, rng)
+        # A p-value assumes independent draws.
+        state.p_value = state.p_value if finding is found else None
 
     # State the claim.
     fields = result_fields(finding)
@@ -154,6 +156,7 @@ def run(
         comparison=comparison,
         tolerance=question.options.get(TOLERANCE.name),
         narrowing=narrowing,
+        p_value=state.p_value,
         **space.shape,
         **{"summary": question.problem.summary(fields), **fields},
     )

@@ -23,7 +23,8 @@ class LearnedCells(Cells):
     def __init__(self, pilot: list[Any], cells: int, over: Support | None = None) -> None:
         self._over = over
         tally = Counter(pilot)
-        least = 1 if len(tally) <= cells else len(pilot) / cells
+        # In a small pilot, a value that came once may be one of a few, or one of a continuum.
+        least = 1 if len(tally) <= min(cells, len(pilot) / 2) else max(len(pilot) / cells, 2)
         self._frequent = in_order(value for value, count in tally.items() if count >= least)
         self._places = {value: place for place, value in enumerate(self._frequent, 1)}
         rare = [value for value in pilot if value not in self._places]

@@ -1,7 +1,9 @@
 """What a check reports, how reports are weighed together, and the words of a witness."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
@@ -35,9 +37,45 @@ def union(found: Iterable[Evidence | None]) -> list[Evidence]:
     return [evidence.one_of(len(present)) for evidence in present]
 
 
+class Margin:
+    """The `least` ratio of a p-value to its level, among the tests that were made while it was kept."""
+
+    least = math.inf
+
+
+_MARGIN: ContextVar[Margin | None] = ContextVar("margin", default=None)
+
+
+@contextmanager
+def keeping_margin() -> Iterator[Margin]:
+    """A block in which `is_significant` notes how near each test came to rejecting.
+
+    If their levels were fixed beforehand and add up to at most α, then α times the least ratio is a p-value
+    for all of them together, by a union bound.
+    """
+    token = _MARGIN.set(margin := Margin())
+    try:
+        yield margin
+    finally:
+        _MARGIN.reset(token)
+
+
+def wants_p_value() -> bool:
+    """Whether a test should work out its p-value even once it is clear that it will not reject."""
+    return _MARGIN.get() is not None
+
+
+def is_significant(log_p: float, alpha: float) -> bool:
+    """Whether a p-value, given as its logarithm, rejects at level `alpha`. Every check decides by this."""
+    excess = log_p - math.log(alpha)
+    if (margin := _MARGIN.get()) is not None:
+        margin.least = min(margin.least, math.exp(min(excess, 700)))
+    return excess <= 0
+
+
 def rejects(found: Iterable[Evidence], alpha: float) -> bool:
     """Whether any evidence, already corrected for multiple checks, is significant at level `alpha`."""
-    return any(evidence.log_p <= math.log(alpha) for evidence in found)
+    return is_significant(min((evidence.log_p for evidence in found), default=math.inf), alpha)
 
 
 def most_telling(found: Iterable[Evidence]) -> Witness:

@@ -1,5 +1,7 @@
 """All the checks of one sample against a known target."""
 
+import math
+
 import numpy as np
 from numpy.random import Generator
 
@@ -68,7 +70,7 @@ def find_fault(
         return most_telling(found)
     if not level or not _stands_out(sample, bins.merged(most), level, rng):
         return None
-    if rejects(found, 0.5):
+    if any(each.log_p <= math.log(0.5) for each in found):
         return most_telling(found)
     return counts.uneven(counts.each_group(sample.between(groups.edges), groups, describe).witness())
 

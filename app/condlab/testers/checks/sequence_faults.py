@@ -10,7 +10,7 @@ from condlab.distributions.sequences import uniform_sequences
 from condlab.testers.base import Task
 from condlab.testers.checks import Step, find_path_fault
 from condlab.testers.checks.bounds import log_coin_wealth, log_mean, log_rising
-from condlab.testers.checks.evidence import amount, percents
+from condlab.testers.checks.evidence import amount, is_significant, percents
 from condlab.testers.positions import Positions
 from condlab.testers.result import Witness
 from condlab.testers.trees.prefix_tree import PrefixTree
@@ -66,7 +66,7 @@ class Faults:
         if witness := self.stray(draws):
             return witness
         bets = (self._by_count(draws), _COUNTS), (self._by_repeats(draws), _REPEATS)
-        won = (witness for (wealth, witness), share in bets if wealth >= -math.log(alpha * share))
+        won = (witness for (wealth, witness), share in bets if is_significant(-wealth, alpha * share))
         found = next(won, None) or self._by_step(draws, alpha * _STEPS)
         return found and next((witness for (wealth, witness), _ in bets if wealth >= _TELLING), found)
 

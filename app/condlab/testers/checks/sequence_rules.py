@@ -1,6 +1,5 @@
 """Sets of sequences that tell one kind of draws from another, and the tests that use them."""
 
-import math
 from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -13,6 +12,7 @@ from condlab.arrays import Bools, Ints
 from condlab.errors import ZeroMass
 from condlab.oracles.base import Oracle
 from condlab.testers.checks.bounds import log_two_sided
+from condlab.testers.checks.evidence import is_significant
 from condlab.testers.checks.rules import Rule
 from condlab.testers.checks.sequence_faults import as_keys, symbol_counts
 from condlab.testers.positions import Positions
@@ -95,7 +95,7 @@ def _most_uneven(ones: Bools, others: Bools, alpha: float) -> int | None:
     """The column that fails the sign test worst, where all the columns share the level `alpha`."""
     ahead, differ = np.count_nonzero(ones & ~others, axis=0), np.count_nonzero(ones != others, axis=0)
     logs = log_two_sided(ahead, differ, 0.5)
-    return int(np.argmin(logs)) if logs.min() <= math.log(alpha / len(logs)) else None
+    return int(np.argmin(logs)) if is_significant(float(logs.min()), alpha / len(logs)) else None
 
 
 def find_drift(

@@ -10,6 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from condlab.arrays import Floats, Ints
+from condlab.testers.checks.evidence import is_significant, wants_p_value
 
 # Simulation is used at this level and above, and takes this share of the whole level.
 _MIN_LEVEL = 2e-5
@@ -57,14 +58,14 @@ def ranks_as_extreme(counts: Ints, masses: Floats, simulate: Callable[[int], Int
     others = simulated(min(_PILOT, rows))
     while len(others) < rows:
         # Giving up on a sample that is clearly ordinary saves most of the work, and only removes rejections.
-        if (others >= observed).sum(axis=0).min() > 4 + 2 * level * len(others):
+        if (others >= observed).sum(axis=0).min() > 4 + 2 * level * len(others) and not wants_p_value():
             return False
         others = np.concatenate([others, simulated(min(2 * len(others), rows - len(others)))])
     table = np.concatenate([observed, others])
     at_least = np.column_stack([len(table) - np.searchsorted(np.sort(column), column) for column in table.T])
     # One extreme rank is enough for a high score, and several fairly high ranks add up to one too.
     scores = (_WEIGHTS / np.sqrt(at_least)).sum(axis=1)
-    return int((scores >= scores[0]).sum()) <= allowed
+    return is_significant(math.log(np.mean(scores >= scores[0])), allowed / len(scores))
 
 
 def _statistics(masses: Floats, n: int) -> Callable[[Ints], Floats]:

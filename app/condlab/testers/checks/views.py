@@ -12,7 +12,7 @@ from scipy import special
 
 from condlab.arrays import Floats, Ints
 from condlab.testers.checks.bounds import deviance, log_coin_wealth, log_rising, log_two_sided
-from condlab.testers.checks.evidence import Evidence, union
+from condlab.testers.checks.evidence import Evidence, is_significant, union
 from condlab.testers.intervals.histograms import margin
 from condlab.testers.result import Interval, Witness
 from condlab.values.views.family import Coding
@@ -232,7 +232,7 @@ def stands_out(families: Sequence[FamilyCounts], level: float, rng: Generator) -
 
     ranks = np.array([len(each) - np.searchsorted(np.sort(each), each) for each in statistics()], dtype=float)
     scores = (1 / ranks).sum(axis=0) if len(ranks) else np.zeros(len(splits))
-    return int((scores >= scores[0]).sum()) <= int(level * len(splits))
+    return is_significant(math.log(np.mean(scores >= scores[0])), level)
 
 
 def _percent(share: float, other: float) -> str:

@@ -12,12 +12,13 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from condlab.testers import registry
 from condlab.testers.checks.evenness import find_too_even
+from condlab.testers.checks.evidence import keeping_margin
 from condlab.testers.claims import Scope, distance_clause
 from condlab.testers.intervals import histograms
 from condlab.testers.intervals.goal import Goal
 from condlab.testers.intervals.tolerance import TOLERANCE
 from condlab.testers.problems import Problem, distrusted
-from condlab.testers.result import Finding, Inconclusive, Interval, Result, TooFew, result_fields
+from condlab.testers.result import Finding, Inconclusive, Interval, Result, TooFew, Witness, result_fields
 from condlab.values.draws import counted
 
 if TYPE_CHECKING:
@@ -61,7 +62,7 @@ class Closeness(Problem):
             else _CONSISTENCY_BY_SIZE
         )
         if question.is_exact:
-            if witness := space.find_fault(run, alpha * (1 - share)):
+            if witness := _find_fault(run, alpha * (1 - share)):
                 return witness
         else:
             run.at_least = space.least_distance(run, alpha * (1 - share))
@@ -119,6 +120,19 @@ class Closeness(Problem):
 
     def claim(self, result: Result, scope: Scope) -> str:
         return distance_clause(result, scope)
+
+
+def _find_fault(run: Run, alpha: float) -> Witness | None:
+    """The space's witness at level `alpha`. A record gets no other test, so this gives its p-value."""
+    if not any(source.observations for source in run.sources):
+        return run.space.find_fault(run, alpha)
+    # It stays 0 if a draw turns out to be impossible.
+    run.p_value = 0.0
+    with keeping_margin() as margin:
+        witness = run.space.find_fault(run, alpha)
+    if witness is None or margin.least <= 1:
+        run.p_value = min(run.question.delta * margin.least, 1.0)
+    return witness
 
 
 def _shortfall(views: list[ViewSample], epsilon: float, delta: float) -> Inconclusive | None:

@@ -165,7 +165,7 @@ def _of_two(question: Question, sources: Sequence[Source], support: Support | No
     if support is not None and support.count <= fineness.values:
         return ValueSpace(question, sources, EachValue(support), must_hold=True)
     cells: Cells
-    if sizes and has_cell_for_each_value(question, sources):
+    if sizes and (sum(sizes) <= fineness.values or has_cell_for_each_value(question, sources)):
         cells = EachValue(Listed(in_order(_values_of(sources))))
         cells.extent = ""
     else:
