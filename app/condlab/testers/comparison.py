@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from condlab.arrays import Floats
 from condlab.errors import InvalidInput
 
 _FORMATS = (".png", ".svg", ".pdf")
@@ -36,6 +37,16 @@ class Comparison:
         """What the two columns are called."""
         return ("first", "second") if self.two_samples else ("drawn", "expected")
 
+    @property
+    def total(self) -> int:
+        """The number of draws."""
+        return self.out_of or max(sum(self.drawn), 1)
+
+    def scatter(self) -> Floats:
+        """Two standard deviations of each count, which is how far chance alone usually moves it."""
+        expected = np.array(self.expected, dtype=np.float64)
+        return 2 * np.sqrt((1 + self.two_samples) * expected * np.maximum(1 - expected / self.total, 0))
+
     def table(self, rows: int = 8) -> str:
         """The counts as lines of text. If there are more than `rows`, those furthest off are shown."""
         gaps = np.abs(np.sqrt(self.drawn) - np.sqrt(self.expected))
@@ -54,8 +65,7 @@ class Comparison:
             raise InvalidInput(f"A plot's file name must end in one of {', '.join(_FORMATS)}.", field="plot")
         from matplotlib.figure import Figure
 
-        expected, total = np.array(self.expected), self.out_of or max(sum(self.drawn), 1)
-        scatter = 2 * np.sqrt((1 + self.two_samples) * expected * np.maximum(1 - expected / total, 0))
+        expected, scatter, total = np.array(self.expected), self.scatter(), self.total
         places, edges = np.arange(len(expected)), np.arange(len(expected) + 1) - 0.5
         figure = Figure(figsize=(9, 5), layout="constrained")
         axes = figure.subplots()

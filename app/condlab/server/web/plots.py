@@ -15,6 +15,7 @@ from condlab.distributions import Distribution
 from condlab.protocol.challenges.play import Picture
 from condlab.protocol.challenges.rounds import Bins, Prompt
 from condlab.server.challenges.game.instances import divide
+from condlab.testers.comparison import Comparison
 
 _SIDE = 100
 # The tallest bar stops short of the top, or a line over it would be cut off.
@@ -111,6 +112,31 @@ def of_positions(chances: Floats, even: float) -> LabelledPlot:
         len(lo),
         ticks=tuple((_level(value, top), f"{value:.3g}") for value in (0, top / 2, top)),
         names=("0", f"{len(chances) - 1:,}")[: len(chances)],
+    )
+
+
+def of_comparison(comparison: Comparison) -> LabelledPlot:
+    """The counts drawn as bars, those expected as a line, and two standard deviations of them as a strip."""
+    drawn, expected = np.array(comparison.drawn, dtype=float), np.array(comparison.expected)
+    places = list(range(len(drawn)))
+    frame, scatter = _Frame(Bins(lo=places, hi=places)), comparison.scatter()
+    low, high = np.maximum(expected - scatter, 0), expected + scatter
+    top = _round_above(max(drawn.max(), high.max(), 2))
+    bands = zip(frame.edges[:-1], frame.edges[1:], low, high, strict=True)
+    each_named = len(places) <= _NAMED_BARS
+    labels = comparison.labels if each_named else [comparison.labels[0], comparison.labels[-1]]
+    names = tuple(label.removeprefix("values ").removeprefix("from ") for label in labels)
+    return LabelledPlot(
+        frame.bars(drawn, top),
+        _SIDE,
+        len(places),
+        frame.steps(expected, top),
+        "".join(
+            f"M{x:.2f} {_level(a, top)}V{_level(b, top)}H{z:.2f}V{_level(a, top)}z" for x, z, a, b in bands
+        ),
+        ticks=tuple((_level(value, top), f"{value:g}") for value in (0, top / 2, top)),
+        names=names,
+        crowded=each_named and len(names) * (1 + max(map(len, names))) > _CHARACTERS_ACROSS,
     )
 
 

@@ -60,6 +60,7 @@ def _templates(prefix: str) -> Environment:
         ROUND_KINDS=ROUND_KINDS,
         HOSTED_KINDS=HOSTED_KINDS,
         permits=permits,
+        comparison_plot=plots.of_comparison,
         qr_code=plots.qr_code,
     )
     return templates
