@@ -112,6 +112,7 @@ def named(name: str) -> list[Tester[Any]]:
     return [find(name)]
 
 
+@cache
 def references(name: str) -> tuple[Reference, ...]:
     """All that a tester, or some tester of a problem, can compare an oracle with. The usual one is first."""
     usual = [problem(name).reference] if name in PROBLEMS else []

@@ -106,10 +106,11 @@ def run(
         reject uniformity-pcond
     """
     seed = secrets.randbits(53) if seed is None else as_seed(seed)
-    rng, checks_rng = (np.random.default_rng([stream, seed]) for stream in (_TESTER_STREAM, _CHECKS_STREAM))
-    sources = [
-        as_source(each, checks_rng, tally, thin) for each in ([oracle] if other is None else [oracle, other])
-    ]
+    given = [oracle] if other is None else [oracle, other]
+    is_users = any(getattr(each, "user_supplied", True) for each in given)
+    rng = np.random.default_rng([_TESTER_STREAM, seed])
+    checks_rng = np.random.default_rng([_CHECKS_STREAM, seed]) if is_users else rng
+    sources = [as_source(each, checks_rng, tally, thin) for each in given]
     if other is oracle and sources[0].total is not None:
         raise InvalidInput(
             "A sample always agrees with itself. Compare two, such as draws[::2] and draws[1::2].",
@@ -131,7 +132,6 @@ def run(
 
     # Draw, check the law and test. Then check the order of all that was drawn.
     finding = _examine(state, rng)
-    is_users = any(source.user_supplied for source in sources)
     comparison = None
     if is_users or tally:
         with suppress(Refuted):
@@ -267,7 +267,7 @@ def _test(run: Run, rng: Generator) -> Finding | None:
         run.space.scope.assumptions += [CONSISTENT] * any(source.user_supplied for source in sources)
         for source in sources:
             source.skip_kept()
-    trial = replace(run.space.trial(run, rng), on_interval=run.on_interval)
+    trial = run.space.trial(run, rng)
     # The checks' lower end is for all values, so a tester that sees only cells cannot start from it.
     trial.partial = run.at_least if run.at_least.lower and not run.space.checks_see_more else None
     run.guarantee = plan.guarantee

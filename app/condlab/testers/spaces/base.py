@@ -121,7 +121,8 @@ class Space(ABC):
     def trial(self, run: Run, rng: Generator) -> Trial:
         """What the tester is given. `rng` is its own."""
         kind = run.allocation.kind
-        return Trial(run.allocation.task, tuple(SourceOracle(s, self.domain, kind) for s in run.sources), rng)
+        oracles = tuple(SourceOracle(source, self.domain, kind) for source in run.sources)
+        return Trial(run.allocation.task, oracles, rng, on_interval=run.on_interval)
 
     def watching(self, run: Run) -> AbstractContextManager[object]:
         """A block in which any impossible draw raises `Refuted`, even one that is never encoded."""

@@ -1,7 +1,6 @@
 """Draws that are one of the points 1…N: an oracle's own, or the cells of a user's values."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -90,7 +89,9 @@ class PointSpace(Space):
         return self._view([Sample.from_counts(*source.seen()) for source in run.sources]).comparison()
 
     def trial(self, run: Run, rng: Generator) -> Trial:
-        return replace(super().trial(run, rng), describe=self.cells.describe if self._is_users else None)
+        trial = super().trial(run, rng)
+        trial.describe = self.cells.describe if self._is_users else None
+        return trial
 
     def find_contradiction(self, run: Run, source: Source, alpha: float) -> Witness | None:
         n, rng = run.allocation.draws, run.rng
