@@ -19,6 +19,10 @@ def test_tokens_and_passwords_are_blotted_out():
     )
 
 
+def test_a_shared_link_is_blotted_out():
+    assert formatted(f"GET /lab/shared/{'0a' * 16}/plot.png").endswith("GET /lab/shared/[hidden]/plot.png")
+
+
 def test_a_traceback_keeps_its_frames_but_quotes_no_value_unless_debugging():
     weight = 1 / 7
     try:

@@ -19,6 +19,7 @@ UNIFORM = {"family": "uniform", "size": 10}
 HARMLESS_TO_REPEAT = {
     *("cancel_job", "cancel_study", "open_round", "take_hint", "upload_roster", "preview_roster"),
     *("open_round_for_all", "end_round", "set_countdown", "give_last_call", "let_finish"),
+    *("share_job", "share_study"),
     *("start_attempt", "answer_instance", "abandon_attempt", "hand_in_source"),
     *(f"{action}_challenge" for action in ("pause", "resume", "freeze", "unfreeze", "close")),
 }

@@ -45,8 +45,10 @@ def set_scene(lab):
     podium = f"/challenges/{_lesson(lab, 'Week 1: pairs').close().id}/projector"
     me, earlier = (game.state().player for game in games)
     run, play = f"/challenges/{live.id}", f"/play/{live.id}"
+    laboratory = _laboratory(lab, live.id[-6:])
+    shared = {name: laboratory.pop(name) for name in ("shared-job", "shared-study")}
     return Scene(
-        public={"home": "/", "signin": "/signin", "join": "/join", "welcome": live.join_url},
+        public={"home": "/", "signin": "/signin", "join": "/join", "welcome": live.join_url, **shared},
         teacher={
             "challenges": "/challenges",
             "new": "/challenges/new",
@@ -61,7 +63,7 @@ def set_scene(lab):
             "player": f"{run}/players/{me.id}",
             "player-reveal": f"{run}/players/{me.id}/reveal",
             "player-zoom": f"{run}/players/{me.id}/reveal/4?lo=2&hi=9",
-            **_laboratory(lab, live.id[-6:]),
+            **laboratory,
         },
         student={
             "lobby": play,
@@ -132,6 +134,8 @@ def _laboratory(lab, suffix):
         "job": f"/jobs/{job.id}",
         "new-study": "/studies/new",
         "study": f"/studies/{study.id}",
+        "shared-job": job.share(),
+        "shared-study": study.share(),
     }
 
 

@@ -8,6 +8,7 @@ import sqlite3
 import tempfile
 from contextlib import closing, suppress
 from pathlib import Path
+from urllib.parse import urlsplit
 
 from condlab.server.users.accounts import token_hash
 from tests.support.homework import HOMEWORK, SOURCE, exact, stopping_after
@@ -94,6 +95,7 @@ def fill(server):
         "answers": answers,
         "job": job.id,
         "study": study.id,
+        "shared": urlsplit(study.share()).path,
         "challenge": challenge.id,
         "hold_reveals": challenge.detail.hold_reveals,
         "personal_code": game.code,

@@ -76,6 +76,16 @@ def test_a_queued_job_and_study_finish(upgraded):
     assert [cell.runs for cell in lab.study(facts["study"]).wait(120).cells] == [4]
 
 
+def test_a_shared_link_still_opens_and_nothing_else_became_shared(upgraded):
+    server, facts = upgraded
+    link = server.client(TEACHER).study(facts["study"]).share()
+    # Before schema 0011 there were none, so all that is checked is that one can be made.
+    assert link.endswith(facts.get("shared", ""))
+    with server.http(None) as reader, server.http(TEACHER) as owner:
+        assert reader.get(f"{link}/result.json").json()["repetitions"] == 4
+        assert owner.get(f"/v1/jobs/{facts['job']}/share").json() == {"url": None}
+
+
 def test_sequences_keep_their_laws_logs_and_unfinished_work(upgraded):
     server, facts = upgraded
     lab = server.client(TEACHER)

@@ -105,14 +105,15 @@ def test_a_game_in_the_browser(person, server, nginx, lab, token):
     assert (teacher.page.url, len(teacher.context.cookies())) == (f"{server.url}/", 1)
 
 
-def test_no_log_holds_a_personal_link_while_condlab_is_down(nginx, browser, tmp_path):
+def test_no_log_holds_a_personal_or_shared_link_while_condlab_is_down(nginx, browser, tmp_path):
     code, down = "K7QM-2XWD-9RTB-4HNC", SimpleNamespace(port=free_port())
     with Nginx(tmp_path).in_front_of(down) as alone, browser.new_context(ignore_https_errors=True) as context:
         page = context.new_page()
         for start in (alone.url, f"http://127.0.0.1:{alone.plain_port}/lab"):
-            assert page.goto(f"{start}/join/{code}").status == 502
-        # As a browser with a window does by itself.
-        page.evaluate("fetch('/favicon.ico').then((reply) => reply.status)")
+            for path in (f"/join/{code}", f"/shared/{code}", f"/shared/{code}/plot.png"):
+                assert page.goto(start + path).status == 502
+                # As a browser with a window does by itself.
+                page.evaluate("fetch('/favicon.ico').then((reply) => reply.status)")
         assert page.goto(f"{alone.url}/healthz").status == 502
     errors, accesses = alone.log.read_text(), (tmp_path / "access.log").read_text()
     assert "Connection refused" in errors

@@ -1,6 +1,8 @@
 """The client's calls on hosted jobs and studies."""
 
+import os
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any, TypeAlias, overload
 
 from condlab import limits
@@ -51,6 +53,20 @@ class Job(Work[JobView]):
         self._await_success(f"{self.view.tester} queries", timeout, progress)
         assert self.result is not None
         return self.result
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the job to a file that can be handed on, as JSON or as a picture of its result.
+
+        Args:
+            path: The file, whose name must end in .json or .png.
+
+        Raises:
+            Conflict: A picture was asked for, and the job has not succeeded.
+        """
+        name = {".json": "result.json", ".png": "plot.png"}.get(Path(path).suffix.lower())
+        if name is None:
+            raise InvalidInput(f"{os.fspath(path)} must end in .json or .png.", field="path")
+        self._http.download(f"{self._path}/{name}", path)
 
     def _interval(self) -> Sequence[float]:
         return self.view.narrowing[-1][1:] if self.view.narrowing else ()

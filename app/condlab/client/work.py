@@ -8,7 +8,7 @@ from typing import ClassVar, Generic, Self, TypeVar
 from condlab.client.http import Http, segment
 from condlab.client.progress import progress_bar
 from condlab.errors import Unavailable
-from condlab.protocol.jobs import OPEN, JobCancelled, JobFailed, Status, WorkView
+from condlab.protocol.jobs import OPEN, JobCancelled, JobFailed, ShareView, Status, WorkView
 
 _View = TypeVar("_View", bound=WorkView)
 
@@ -49,6 +49,18 @@ class Work(Generic[_View]):
         """Stop it, unless it has ended already. Queries that were answered stay charged."""
         self.view = self._http.call(type(self.view), "POST", f"{self._path}/cancel", repeatable=True)
         return self
+
+    def share(self) -> str:
+        """Return a link that shows its result and chart to anyone, with no account.
+
+        The link cannot be guessed, and stays the same until `unshare`. It shows no log and no uploaded rows,
+        but a witness can quote values, and a chart gives their counts.
+        """
+        return str(self._http.call(ShareView, "POST", f"{self._path}/share", repeatable=True).url)
+
+    def unshare(self) -> None:
+        """End its link, if it has one. A later `share` gives a new link."""
+        self._http.send("DELETE", f"{self._path}/share", repeatable=True)
 
     def delete(self) -> None:
         """Delete it from the server. It must have ended, so cancel it first if need be."""

@@ -103,6 +103,12 @@ class JobView(WorkView):
     )
 
 
+class ShareView(View):
+    """The link to a job or a study."""
+
+    url: str | None = Field(description="Anyone who has it sees the result. Null while it is not shared.")
+
+
 class JobPage(View):
     """One page of your jobs."""
 

@@ -21,6 +21,7 @@ from condlab.server.services import Services
 from condlab.server.sessions import privacy, query_routes
 from condlab.server.sessions import routes as sessions
 from condlab.server.settings import Settings
+from condlab.server.sharing import routes as sharing
 from condlab.server.status import routes as status
 from condlab.server.status.health import Health
 from condlab.server.status.metrics import add_metrics
@@ -34,7 +35,7 @@ Create a distribution, open a session with a budget, and query it. Points run fr
 Distributions on sequences, such as a formula's solutions, have SAMP, PREFIX and SUBCUBE oracles."""
 
 # Routes are tried in order, so the hot ones come first.
-_FEATURES = (query_routes, sessions, challenges, jobs, studies, catalog, privacy, users, status)
+_FEATURES = (query_routes, sessions, challenges, jobs, studies, sharing, catalog, privacy, users, status)
 
 
 def create_app(settings: Settings | None = None) -> FastAPI:

@@ -5,12 +5,15 @@ import os
 import textwrap
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from condlab.arrays import Floats
 from condlab.errors import InvalidInput
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _FORMATS = (".png", ".svg", ".pdf")
 _MOST_TICKS = 24
@@ -65,10 +68,22 @@ class Comparison:
             raise InvalidInput(f"A plot's file name must end in one of {', '.join(_FORMATS)}.", field="plot")
         from matplotlib.figure import Figure
 
-        expected, scatter, total = np.array(self.expected), self.scatter(), self.total
-        places, edges = np.arange(len(expected)), np.arange(len(expected) + 1) - 0.5
         figure = Figure(figsize=(9, 5), layout="constrained")
         axes = figure.subplots()
+        self.draw(axes)
+        axes.set_title(textwrap.fill(title, 100), loc="left", fontsize=10, parse_math=False)
+        figure.legend(loc="outside lower center", ncols=3, frameon=False)
+        try:
+            figure.savefig(path, dpi=120)
+        except OSError as error:
+            raise InvalidInput(
+                f"The plot cannot be saved at {path}: {error.strerror}.", field="plot"
+            ) from None
+
+    def draw(self, axes: "Axes") -> None:
+        """Draw the chart of `plot` on matplotlib's `axes`, without a title or a legend."""
+        expected, scatter, total = np.array(self.expected), self.scatter(), self.total
+        places, edges = np.arange(len(expected)), np.arange(len(expected) + 1) - 0.5
         axes.bar(places, self.drawn, color="#4c78a8", label=self.headings[0])
         axes.stairs(expected, edges, baseline=None, color="#c2410c", linewidth=2, label=self.headings[1])
         band: dict[str, Any] = {"color": "#c2410c", "alpha": 0.18, "label": "± 2 standard deviations"}
@@ -79,12 +94,4 @@ class Comparison:
         axes.set_xticks(ticks, names, parse_math=False, fontsize=8, **slant)
         axes.set_ylabel(f"count in {total:,} draws")
         axes.set_xlabel(self.view or "", parse_math=False)
-        axes.set_title(textwrap.fill(title, 100), loc="left", fontsize=10, parse_math=False)
         axes.spines[["top", "right"]].set_visible(False)
-        figure.legend(loc="outside lower center", ncols=3, frameon=False)
-        try:
-            figure.savefig(path, dpi=120)
-        except OSError as error:
-            raise InvalidInput(
-                f"The plot cannot be saved at {path}: {error.strerror}.", field="plot"
-            ) from None

@@ -92,5 +92,10 @@ def api_router(tag: str, route_class: type[GuardedRoute] = GuardedRoute) -> APIR
     return APIRouter(prefix="/v1", tags=[tag], route_class=route_class)
 
 
+def sent_as(media_type: str) -> dict[str, Any]:
+    """The options of a route that sends a file of `media_type`."""
+    return {"response_class": Response, "responses": {200: {"content": {media_type: {}}}}}
+
+
 def json_response(document: bytes) -> Response:
     return Response(document, media_type="application/json")

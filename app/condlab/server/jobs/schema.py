@@ -35,6 +35,8 @@ jobs = Table(
     Column("created_at", Instant, nullable=False),
     Column("started_at", Instant),
     Column("finished_at", Instant),
+    # The end of its shared link. Not hashed, since it opens only this row and the owner is shown it again.
+    Column("share_secret", String(32), index=True, unique=True),
     Index(None, "user_id", "kind", "id"),
     Index(None, "status", "kind"),
 )

@@ -83,7 +83,10 @@ def find(
     mine = _shown(connection, brief).where(jobs.c.user_id == caller.id, jobs.c.kind == kind)
     row = connection.execute(mine.where(jobs.c.id == job_id)).first()
     if row is None:
-        raise NotFound(f"You have no {kind} with that id. List yours for their ids.")
+        raise NotFound(
+            f"You have no {kind} with that id. List yours for their ids. If someone sent you this address, "
+            f"ask them to share the {kind}, which gives a link that anyone can open."
+        )
     return row
 
 

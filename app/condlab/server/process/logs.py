@@ -1,4 +1,4 @@
-"""Logs on standard error that hold no token, password or hidden weight."""
+"""Logs on standard error that hold no token, password, shared link or hidden weight."""
 
 import logging
 import re
@@ -18,7 +18,10 @@ _ExcInfo = tuple[type[BaseException], BaseException, TracebackType | None] | tup
 ACCESS_LOG = logging.getLogger("condlab.access")
 
 _HIDDEN = "[hidden]"
-_SECRETS = re.compile(r"clab_[\w-]{8,}|(?<=Bearer )\S+|(?<=password=)\S+|(?<=://)[^/\s]*:[^/\s]*(?=@)")
+_SECRETS = re.compile(
+    r"clab_[\w-]{8,}|(?<=Bearer )\S+|(?<=password=)\S+|(?<=://)[^/\s]*:[^/\s]*(?=@)"
+    r"|(?<=/shared/)[0-9a-f]{16,}"
+)
 # Hiding a shorter one would blot out ordinary words, and so give it away.
 _SHORTEST_SECRET = 6
 _REPEAT_SECONDS = 10

@@ -1,6 +1,6 @@
 """/v1/studies."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from fastapi import Depends, Response
 from fastapi.responses import StreamingResponse
@@ -8,7 +8,7 @@ from fastapi.responses import StreamingResponse
 from condlab.protocol.studies import Against, NewStudy, StudyPage, StudySummary, StudyView
 from condlab.server.http.compiling import BUILDS_SPECS
 from condlab.server.http.dependencies import HEAVY, Anyone, Member
-from condlab.server.http.routing import After, Limit, api_router
+from condlab.server.http.routing import After, Limit, api_router, sent_as
 from condlab.server.jobs import store
 from condlab.server.jobs.dependencies import Key, TheQueue
 from condlab.server.jobs.events import EVENTS, event_stream
@@ -25,10 +25,6 @@ _INERT = {
     "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'",
     "X-Content-Type-Options": "nosniff",
 }
-
-
-def _sent_as(media_type: str) -> dict[str, Any]:
-    return {"response_class": Response, "responses": {200: {"content": {media_type: {}}}}}
 
 
 def own_study(services: TheServices, caller: Anyone, study_id: str) -> StudyView:
@@ -75,20 +71,20 @@ def follow_study(services: TheServices, caller: Anyone, study_id: str) -> Respon
     return event_stream(fetch)
 
 
-@router.get("/studies/{study_id}/results.csv", **_sent_as("text/csv"))
+@router.get("/studies/{study_id}/results.csv", **sent_as("text/csv"))
 def get_study_csv(study: OwnStudy) -> Response:
     """Download a row of figures for each cell. Each of `mean_figures` is a column `mean_NAME`."""
     headers = {"Content-Disposition": f'attachment; filename="study-{study.id}.csv"'}
     return Response(views.as_csv(study).encode("utf-8-sig"), media_type="text/csv", headers=headers)
 
 
-@router.get("/studies/{study_id}/plot.svg", dependencies=[HEAVY], **_sent_as(_IMAGES["svg"]))
+@router.get("/studies/{study_id}/plot.svg", dependencies=[HEAVY], **sent_as(_IMAGES["svg"]))
 def get_study_svg(study: OwnStudy, against: Against = "epsilon") -> Response:
     """Plot rejection rates and costs against ε, or against the number of points, as an SVG."""
     return _plot(study, "svg", against)
 
 
-@router.get("/studies/{study_id}/plot.png", dependencies=[HEAVY], **_sent_as(_IMAGES["png"]))
+@router.get("/studies/{study_id}/plot.png", dependencies=[HEAVY], **sent_as(_IMAGES["png"]))
 def get_study_png(study: OwnStudy, against: Against = "epsilon") -> Response:
     """Plot rejection rates and costs against ε, or against the number of points, as a PNG."""
     return _plot(study, "png", against)

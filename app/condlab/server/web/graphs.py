@@ -1,12 +1,11 @@
 """Line charts in the coordinates of a page's SVG, for the macros of templates/parts/plots.html."""
 
-import math
 from dataclasses import dataclass, replace
 
 from condlab.protocol.jobs import JobView
 from condlab.protocol.studies import Against, StudyView
-from condlab.server.charts.axes import linear
-from condlab.server.charts.lines import Line, LineChart, Point, Series
+from condlab.server.charts.lines import Line, LineChart, Point
+from condlab.server.jobs.plot import narrowing_chart
 from condlab.server.studies.plot import rows_of
 
 # The plotting area, inside the view box of the `line_chart` macro.
@@ -45,24 +44,8 @@ def graphs_of(study: StudyView, against: Against) -> dict[str, list[Graph]]:
 
 def narrowing_graph(job: JobView) -> Graph | None:
     """The ends of the job's interval against its queries, or None if it has none yet."""
-    if not job.narrowing:
-        return None
-    stages = [[0.0, 0.0, 1.0], *job.narrowing]
-    series = tuple(
-        Series(
-            name, tuple(Point(s[0], s[end], note=f"{s[end]:.3f} after {s[0]:,.0f} queries") for s in stages)
-        )
-        for name, end in (("Upper bound", 2), ("Lower bound", 1))
-    )
-    tolerance = job.options.get("tolerance")
-    # The axis ends where each quarter of it is a round number.
-    unit = 4 * 10 ** max(len(f"{stages[-1][0] / 4:.0f}") - 2, 0)
-    x, y = (
-        linear("Queries", max(math.ceil(stages[-1][0] / unit), 1) * unit, "{:,.0f}"),
-        linear("Distance", 1, "{:g}"),
-    )
-    guides = () if tolerance is None else (tolerance, job.epsilon)
-    return graph_of(LineChart("Total variation distance", x, y, series, guides, side_by_side=False))
+    chart = narrowing_chart(job)
+    return None if chart is None else graph_of(chart)
 
 
 def _placed(point: Point) -> Point:

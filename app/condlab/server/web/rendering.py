@@ -26,9 +26,9 @@ _POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
     "form-action 'self'; base-uri 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'"
 )
-_HEADERS = {
+PAGE_HEADERS = {
     "Content-Security-Policy": _POLICY,
-    # Pages hold personal codes, and so does the address of a join link.
+    # Pages hold personal codes, and so does the address of a join link or a shared one.
     "Cache-Control": "no-store",
     "Referrer-Policy": "no-referrer",
     "X-Content-Type-Options": "nosniff",
@@ -83,7 +83,7 @@ def render(request: Request, template: str, status: int = 200, /, **context: Any
         now=now(),
         **context,
     )
-    response = HTMLResponse(html.encode(errors="replace"), status, _HEADERS)
+    response = HTMLResponse(html.encode(errors="replace"), status, PAGE_HEADERS)
     # Another site's POST comes without our cookies, and a new value would break the pages that are open.
     if request.method == "GET":
         set_cookie(request, response, CSRF_COOKIE, csrf)
@@ -92,7 +92,7 @@ def render(request: Request, template: str, status: int = 200, /, **context: Any
 
 def redirect(request: Request, path: str) -> Response:
     """Answer `request` by sending the browser to the site's own `path`, such as /join."""
-    return RedirectResponse(path_prefix(request) + path, 303, _HEADERS)
+    return RedirectResponse(path_prefix(request) + path, 303, PAGE_HEADERS)
 
 
 def set_cookie(request: Request, response: Response, name: str, value: str | None) -> None:

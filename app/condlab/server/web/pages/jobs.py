@@ -15,6 +15,7 @@ from condlab.server.jobs import routes as jobs
 from condlab.server.services import Services, TheServices
 from condlab.server.sessions import logic as sessions
 from condlab.server.sessions.log import log_page
+from condlab.server.sharing import routes as sharing
 from condlab.server.studies import routes as studies
 from condlab.server.web import plots
 from condlab.server.web.access import Account
@@ -65,6 +66,7 @@ def job_page(request: Request, services: TheServices, caller: Account, job_id: s
         request,
         "lab/job.html",
         job=job,
+        link=sharing.get_job_share(request, services, caller, job_id).url,
         tested=tested,
         costs=costs,
         plot=costs and plots.of_series(costs),
@@ -97,7 +99,8 @@ def study_form(request: Request, services: TheServices, caller: Account) -> Resp
 def study_page(request: Request, services: TheServices, caller: Account, study_id: str) -> Response:
     study = studies.own_study(services, caller, study_id)
     graphs, by_size = graphs_of(study, "epsilon"), graphs_of(study, "size")
-    return render(request, "lab/study.html", study=study, graphs=graphs, by_size=by_size)
+    link = sharing.get_study_share(request, services, caller, study_id).url
+    return render(request, "lab/study.html", study=study, link=link, graphs=graphs, by_size=by_size)
 
 
 def _tested(services: Services, holder: str, job: JobView) -> list[SessionView | None]:

@@ -1,0 +1,1 @@
+"""Results that people hand on: secret links to jobs and studies, and downloads of a job."""
