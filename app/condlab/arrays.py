@@ -1,5 +1,7 @@
 """Array types, and the checks on users' numbers."""
 
+from contextlib import suppress
+from decimal import Decimal
 from numbers import Real
 from typing import TypeAlias
 
@@ -87,3 +89,14 @@ def exact_sum(values: Ints) -> int:
     if not values.size or greatest(values) * values.size < 2**63:
         return int(values.sum())
     return (int((values >> 32).sum()) << 32) + int((values & 0xFFFFFFFF).sum())
+
+
+def whole_number(text: str | int) -> int:
+    """A count as people write large ones: 1000000, 1_000_000, 1e6 or 2^20."""
+    with suppress(ValueError, OverflowError):
+        base, caret, power = str(text).replace("**", "^").partition("^")
+        if caret and 0 <= int(power) <= 64:
+            return int(int(base) ** int(power))
+        if not caret and float(base).is_integer():
+            return int(Decimal(base))
+    raise InvalidInput(f"{str(text)[:40]!r} is not a whole number such as 1000, 1e9 or 2^40.")

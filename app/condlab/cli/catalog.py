@@ -49,7 +49,7 @@ def upload(
     }
     lab, spec = Client(url, token), inline_spec(source)
     if spec is None:
-        with advice_as_flags(source):
+        with advice_as_flags(source, has_column="column" in reading):
             hosted = lab.upload(name, source, **hosting, **reading)
     else:
         hosted = lab.create_distribution(name, spec, **hosting)

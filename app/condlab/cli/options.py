@@ -4,7 +4,6 @@ import inspect
 import json
 from collections.abc import Callable
 from contextlib import suppress
-from decimal import Decimal
 from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any
@@ -12,7 +11,7 @@ from typing import Annotated, Any
 import typer
 from pydantic import BaseModel
 
-from condlab import limits
+from condlab import arrays, limits
 from condlab.errors import InvalidInput
 from condlab.testers import registry
 
@@ -34,19 +33,31 @@ TargetOptions = Annotated[
 ]
 
 READING = "Reading a file"
-_LARGEST_POWER = 64
 _Command = Callable[..., None]
 
 
-def reading_flags(model: type[BaseModel]) -> Callable[[_Command], _Command]:
-    """Give a command a flag for each of the table reader's options. Those set arrive as `reading`."""
+def reading_flags(model: type[BaseModel], pools: bool = False) -> Callable[[_Command], _Command]:
+    """Give a command a flag for each of the table reader's options. Those set arrive as `reading`.
+
+    With `pools`, --column may be repeated, and then arrives as a list.
+    """
     flags = {}
     for name, field in model.model_fields.items():
-        kind = field.annotation if field.annotation in (bool | None, int | None) else str | None
+        kind: Any = field.annotation if field.annotation in (bool | None, int | None) else str | None
         counted: dict[str, Any] = {"parser": whole_number, "metavar": "COUNT"} if kind == int | None else {}
         flag = typer.Option(help=field.description, rich_help_panel=READING, show_default=False, **counted)
+        if name == "column":
+            kind = list[str] | None
+            flag.callback = None if pools else _only_one
+            flag.help = f"{flag.help}{' Repeat it to pool the draws of several.' * pools}"
         flags[name] = Annotated[kind, flag]
     return _with_flags("reading", flags)
+
+
+def _only_one(columns: list[str] | None) -> list[str] | None:
+    if columns and columns[1:]:
+        raise typer.BadParameter("Give one column. Only `condlab test` pools several, as a sample.")
+    return columns
 
 
 def option_flags(command: _Command) -> _Command:
@@ -65,6 +76,8 @@ def _with_flags(argument: str, flags: dict[str, Any]) -> Callable[[_Command], _C
         @wraps(command)
         def with_flags(**arguments: Any) -> None:
             given = {name: value for name in flags if (value := arguments.pop(name)) is not None}
+            if len(given.get("column", ())) == 1:
+                given["column"] = given["column"][0]
             command(**arguments, **{argument: given})
 
         parameters = [
@@ -96,13 +109,10 @@ def inline_spec(text: str) -> dict[str, Any] | None:
 
 def whole_number(text: str | int) -> int:
     """A count as people write large ones: 1000000, 1_000_000, 1e6 or 2^20."""
-    with suppress(ValueError, OverflowError):
-        base, caret, power = str(text).replace("**", "^").partition("^")
-        if caret and 0 <= int(power) <= _LARGEST_POWER:
-            return int(int(base) ** int(power))
-        if not caret and float(base).is_integer():
-            return int(Decimal(base))
-    raise typer.BadParameter(f"{text!r} is not a whole number such as 1000, 1e9 or 2^40.")
+    try:
+        return arrays.whole_number(text)
+    except InvalidInput as error:
+        raise typer.BadParameter(error.detail) from None
 
 
 def count_option(text: str) -> Any:

@@ -1,30 +1,24 @@
 """Arguments that name a distribution: a hosted name, a local file or a spec as JSON."""
 
 import os
-import re
 import shlex
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import typer
-
 from condlab.cli.options import inline_spec, whole_number
 from condlab.cli.output import say
 from condlab.distributions import Distribution, distribution
 from condlab.distributions.files import read_file
-from condlab.distributions.files.domain import domain_of
 from condlab.distributions.files.reading import Reading
-from condlab.distributions.files.samples import read_sample
 from condlab.distributions.formulas import compile_formula, has_formula_suffix, looks_like_dimacs, read_dimacs
-from condlab.domains import Sequences
 from condlab.errors import InvalidInput
 from condlab.oracles.observations import Observations
-from condlab.oracles.recorded import observations_of, read_sequences
+from condlab.oracles.recorded import read_samples
+from condlab.values.named import named_target
 
-_RANGE = re.compile(r"(-?[\d^e_]+)\.\.(<?)(-?[\d^e_]+)")
 _SHOWN_ADVICE = 6
 _OPENING_BYTES = 2**20
 
@@ -49,7 +43,7 @@ class Files:
         """The distribution in a spec, a formula, or a table that is read with the options `reading`."""
         if (spec := inline_spec(source)) is not None:
             return distribution(spec)
-        with advice_as_flags(source, is_target):
+        with advice_as_flags(source, is_target, "column" in reading):
             if has_formula_suffix(source) or looks_like_dimacs(_opening(source)):
                 formula = read_dimacs(Path(source))
                 for note in formula.notes:
@@ -59,8 +53,10 @@ class Files:
         self.readings.append((source, account))
         return found
 
-    def target(self, source: str, options: list[str] | None, inherited: dict[str, Any]) -> Distribution:
-        """A target, read with its own NAME=VALUE `options`, or with `inherited` if it has none."""
+    def target(self, source: str, options: list[str] | None, inherited: dict[str, Any]) -> Any:
+        """A law by its name; or a file read with its own NAME=VALUE `options`, or else with `inherited`."""
+        if not os.path.exists(source) and (law := named_target(source)) is not None:
+            return law
         if not all("=" in option for option in options or ()):
             raise InvalidInput("--target-option takes NAME=VALUE, such as column=births.", field="target")
         own: dict[str, Any] = dict(option.split("=", 1) for option in options or ())
@@ -69,46 +65,20 @@ class Files:
         return self.distribution(source, own or inherited, is_target=True)
 
     def samples(
-        self,
-        sources: Sequence[str],
-        reading: dict[str, Any],
-        counts: bool,
-        over: str | None,
-        target: Distribution | None,
+        self, sources: Sequence[str], reading: dict[str, Any], counts: bool, over: str | None, target: Any
     ) -> list[Observations]:
         """These files as samples on one domain: `over`, the target's, or what `reading` and the draws say."""
-        options = dict(reading)
-        size, found = options.pop("size", None), []
-        for source in sources:
-            with advice_as_flags(source):
-                found.append(read_sample(source, counts, **options))
-        if over is not None and size is not None:
-            raise InvalidInput("--over and --size both state the domain. Give one of them.", field="over")
         # A target whose file numbers its points from 0 does so for the draws too, even if no 0 came.
-        start = options.get("start", self.readings[0][1].start if self.readings else None)
-        domain, warnings = domain_of(found, size, start, target) if over is None else (_domain(over), [])
-        observations = []
-        for source, sample in zip(sources, found, strict=True):
-            with advice_as_flags(source):
-                placed = sample.over(domain, warnings)
-            self.readings.append((source, placed.reading))
-            values = domain
-            if over is None and target is not None and target.labels is not None:
-                placed = placed.renamed(dict(zip(domain, values := list(target.labels), strict=True)))
-            observations.append(observations_of(placed, values))
-        return observations
-
-    def sequences(self, sources: Sequence[str], domain: Sequences, plain: bool) -> list[Observations]:
-        """These files as samples of `domain`. `plain` says that no flag for reading a table was given."""
-        if not plain:
-            raise InvalidInput(
-                "A file of sequences has one on each line, and takes --observations alone.", field="sources"
-            )
-        found = []
-        for source in sources:
-            with advice_as_flags(source):
-                found.append(read_sequences(source, domain))
+        options = {"start": self.readings[0][1].start if self.readings else None, **reading}
+        with advice_as_flags(sources, has_column="column" in reading):
+            found = read_samples(sources, counts=counts, over=over, target=target, **options)
+        for source, each in zip([*sources, *sources], found, strict=False):
+            self.readings += [(source, each.reading)] if each.reading else []
         return found
+
+    def first_number(self, source: str) -> int | None:
+        """The number that a file of weights gives to its first point, if it numbers them."""
+        return next((reading.start for each, reading in self.readings if each == source), None)
 
     def warn_of_weights(
         self, laws: Mapping[str, Distribution], target: Distribution | None, is_settled: bool
@@ -165,14 +135,22 @@ def say_reading(source: str, text: str, aside: bool = False) -> None:
 
 
 @contextmanager
-def advice_as_flags(source: str, is_target: bool = False) -> Iterator[None]:
+def advice_as_flags(
+    sources: str | Sequence[str], is_target: bool = False, has_column: bool = False
+) -> Iterator[None]:
     """Name the file in the reader's refusals, and spell their advice as the flags to add."""
     try:
         yield
     except InvalidInput as error:
-        ways = [_flags(way, is_target) for way in error.facts.get("advice", ())[:_SHOWN_ADVICE]]
-        detail = "\n  ".join([f"{source}: {error.detail}", *(f"Try adding: {way}" for way in ways)])
-        raise type(error)(detail, **error.facts) from None
+        names = [sources] if isinstance(sources, str) else sources
+        place = error.facts.get("sample")
+        source = " and ".join(names) if place is None else names[min(place, len(names) - 1)]
+        ways = []
+        for way in error.facts.get("advice", ())[:_SHOWN_ADVICE]:
+            # A second --column would be pooled with the first.
+            how = "in place of --column" if has_column and "column" in way and not is_target else "adding"
+            ways.append(f"Try {how}: {_flags(way, is_target)}")
+        raise type(error)("\n  ".join([f"{source}: {error.detail}", *ways]), **error.facts) from None
 
 
 def _flags(options: Mapping[str, object], is_target: bool) -> str:
@@ -181,20 +159,7 @@ def _flags(options: Mapping[str, object], is_target: bool) -> str:
         if is_target:
             words += ["--target-option", f"{name}={str(value).lower() if isinstance(value, bool) else value}"]
         elif isinstance(value, bool):
-            words.append(f"--{name}" if value else f"--no-{name}")
+            words.append(f"--{'' if value else 'no-'}{name.replace('_', '-')}")
         else:
             words += [f"--{name}", str(value)]
     return shlex.join(words)
-
-
-def _domain(text: str) -> Sequence[Hashable]:
-    """The values that --over states: 1..6, 0..<2^64, or names between commas."""
-    domain: Sequence[Hashable] = [name.strip() for name in text.split(",")]
-    if match := _RANGE.fullmatch(text.strip()):
-        domain = range(whole_number(match[1]), whole_number(match[3]) + (not match[2]))
-    if not domain[1:] or (match is None and ("" in domain or len(set(domain)) < len(domain))):
-        raise typer.BadParameter(
-            "--over takes two or more different values, as 1..6, 0..<2^64 or a,b,c. For a number of values, "
-            "use --size."
-        )
-    return domain

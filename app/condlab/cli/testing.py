@@ -2,6 +2,7 @@
 
 import json
 import warnings
+from collections.abc import Sequence
 from dataclasses import fields
 from pathlib import Path
 from typing import Annotated, Any
@@ -27,6 +28,7 @@ from condlab.client import Client, Session
 from condlab.client.progress import progress_bar
 from condlab.distributions import Distribution
 from condlab.distributions.alignment import padded
+from condlab.distributions.sequences import uniform_sequences
 from condlab.domains import Sequences
 from condlab.errors import InvalidInput, NotFound, Unauthorized, Unavailable
 from condlab.oracles.base import Oracle
@@ -44,13 +46,16 @@ Tester = Annotated[
 ]
 Target = Annotated[
     str | None,
-    typer.Option(help="For identity or distance: a file of weights, a formula, or a spec as JSON."),
+    typer.Option(
+        help="For identity or distance: a file of weights, a formula, a spec as JSON, benford, or a law of "
+        "scipy.stats such as 'poisson(0.61)'."
+    ),
 ]
 _EPSILON = "The smallest difference to detect, as a total variation distance; for distance, the accuracy."
 
 
 @commands.command("test")
-@reading_flags(FileOptions)
+@reading_flags(FileOptions, pools=True)
 @option_flags
 def run_tester(
     tester: Tester,
@@ -86,6 +91,21 @@ def run_tester(
             rich_help_panel=READING,
         ),
     ] = None,
+    rows: Annotated[
+        bool,
+        typer.Option("--rows", help="Take the cells of a row together as one draw.", rich_help_panel=READING),
+    ] = False,
+    first_digit: Annotated[
+        bool,
+        typer.Option("--first-digit", help="Take each number as its first digit.", rich_help_panel=READING),
+    ] = False,
+    other_column: Annotated[
+        str | None,
+        typer.Option(
+            help="The column of the second sample, in the second file or the only one.",
+            rich_help_panel=READING,
+        ),
+    ] = None,
     plot: Annotated[
         Path | None, typer.Option(help="Save a chart of drawn against expected counts: .png, .svg or .pdf.")
     ] = None,
@@ -100,6 +120,10 @@ def run_tester(
 
     Exits with 0 on accept or an estimate, 1 on reject, 2 on an error and 3 if inconclusive.
     """
+    of_draws = {"rows": rows, "first_digit": first_digit, "other_column": other_column}
+    reading |= {name: value for name, value in of_draws.items() if value}
+    if not counts and any([*of_draws.values(), reading.get("characters")]):
+        reading.setdefault("observations", True)
     is_sample = counts or bool(reading.get("observations"))
     sampled = [source for source in sources if is_sample and is_table(source)]
     _require_sample_flags(sampled, reading, counts, over)
@@ -116,20 +140,21 @@ def run_tester(
             for each in sources
             if is_local(each) and each not in sampled
         }
-        laws = _on_shared_labels(laws, question["target"])
+        table = question["target"] if isinstance(question["target"], Distribution) else None
+        laws = _on_shared_labels(laws, table)
         oracles = [
-            LocalOracle(laws[each], seed=None if seed is None else 2 * seed + k, budget=budget)
+            (_FromZero if files.first_number(each) == 0 and not laws[each].labels else LocalOracle)(
+                laws[each], seed=None if seed is None else 2 * seed + k, budget=budget
+            )
             if each in laws
             else _hosted(lab, each, budget)
             for k, each in enumerate(sources)
             if each not in sampled
         ]
         known = question["target"] or next(iter(laws.values()), None)
-        domain = next((each.domain for each in [known, *oracles] if each is not None), None)
-        if sampled and isinstance(domain, Sequences):
-            samples = files.sequences(sampled, domain, over is None and set(reading) == {"observations"})
-            enough = limits.MAX_BUDGET
-        elif sampled:
+        if known is None and oracles and isinstance(domain := oracles[0].domain, Sequences):
+            known = uniform_sequences(domain.length, domain.alphabet)
+        if sampled:
             stated = reading if known or over or not oracles else {"size": oracles[0].size, **reading}
             samples = files.samples(sampled, stated, counts, over, known)
             enough = limits.MAX_BUDGET
@@ -137,7 +162,7 @@ def run_tester(
             _, plan = running.prepare(tester, oracles, **question)
             samples, tester = [], plan.tester
             enough = min(max(plan.max_queries, 1), limits.MAX_BUDGET)
-            files.warn_of_weights(laws, question["target"], "observations" in reading)
+            files.warn_of_weights(laws, table, "observations" in reading)
         oracles = [
             lab.open_session(each.name, enough if budget is None else budget)
             if isinstance(each, _Unopened)
@@ -227,6 +252,13 @@ def list_testers(as_json: AsJson = False) -> None:
         say_table(header, rows)
 
 
+class _FromZero(LocalOracle):
+    """The oracle of a file that numbers its points from 0, whose witnesses do so too."""
+
+    def labels(self, points: Sequence[int]) -> list[str]:
+        return [str(point - 1) for point in points]
+
+
 class _Unopened(Oracle):
     """A hosted distribution as the planner sees it, so that a mistake is refused before a session opens."""
 
@@ -269,9 +301,11 @@ def _require_sample_flags(
         raise InvalidInput(
             "Give --observations for one draw a row, or --counts for a tally, not both.", field="counts"
         )
-    if not sampled and (counts or over is not None):
+    is_pooled = isinstance(reading.get("column"), list)
+    if not sampled and (counts or over is not None or is_pooled or reading.keys() - FileOptions.model_fields):
         raise InvalidInput(
-            "--counts and --over describe a file of draws. Give one, with --observations or --counts.",
+            "--counts and --over describe a file of draws, as do --rows, --first-digit, --other-column and a "
+            "repeated --column. Give one, with --observations or --counts.",
             field="sources",
         )
 

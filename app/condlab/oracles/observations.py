@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from condlab.arrays import as_ints, exact_sum, require_unmasked
+from condlab.arrays import Ints, as_ints, exact_sum, require_unmasked
+from condlab.distributions.files.reading import Reading
 from condlab.domains import Domain, Sequences
 from condlab.errors import InvalidInput
 from condlab.oracles.base import DrawOrder
@@ -38,6 +39,12 @@ class Observations:
         >>> print(condlab.run("uniformity", flips, epsilon=0.1, seed=1).verdict)
         reject
     """
+
+    reading: Reading | None = None
+    """How the file was read, if the draws came from one."""
+    lines: Ints | None = None
+    """The line in that file of each draw, or of each value that was counted."""
+    line_name = "line"
 
     def __init__(
         self,
@@ -89,6 +96,13 @@ class Observations:
     def distinct(self) -> list[Any]:
         """List the different values that came or were given a count."""
         return list(Counter(keys(self.values)))
+
+    def place_of(self, value: Any) -> str | None:
+        """Say where in the file this value first came, such as "line 7", or return None."""
+        if self.lines is None:
+            return None
+        found = zip(keys(self.values), self.counts, self.lines, strict=True)
+        return next((f"{self.line_name} {line:,}" for each, n, line in found if n and each == value), None)
 
     def _columns(self, counts: Any) -> tuple[list[Any], list[Any]]:
         """The values that were counted, and their counts."""

@@ -84,7 +84,7 @@ def _spaces_separate(body: Sequence[str], options: FileOptions) -> bool:
     """Whether spaces separate columns in these lines, rather than thousands or the words of one value."""
     rows = [line.split() for line in body]
     if options.observations:  # "Room 1" is one observation
-        return all(len(row) > 1 and all(map(is_number, row)) for row in rows)
+        return not options.characters and all(len(row) > 1 and all(map(is_number, row)) for row in rows)
     if any(len(row) == 1 for row in rows) and _most(list(map(is_number, body))):
         return False  # 1 200 beside 300
     # Only a plain space can separate: no-break spaces group thousands.

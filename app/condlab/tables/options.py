@@ -70,3 +70,7 @@ class FileOptions(TableOptions):
     flags: bool | None = Field(
         None, description="Whether numbers carry status flags, as in 710 e, and a colon is an empty weight."
     )
+    units: bool | None = Field(None, description="Whether the row under the header gives units, not data.")
+    characters: bool | None = Field(
+        None, description="Whether each character is one observation, as in a line of digits."
+    )

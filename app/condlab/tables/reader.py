@@ -13,6 +13,7 @@ from condlab.tables.json_tables import looks_like_json, read_json
 from condlab.tables.model import Table, refusal
 from condlab.tables.npy import read_npy
 from condlab.tables.options import FileOptions, TableOptions
+from condlab.tables.printed import printed_as_json
 from condlab.tables.workbook import read_workbook
 
 _FORMATS = "Save the table as CSV, JSON, xlsx or .npy."
@@ -52,6 +53,8 @@ def open_table(data: bytes, options: TableOptions) -> Table:
         table = read_workbook(data, options)
     else:
         text = Text.of(data, options.encoding)
+        if isinstance(options, FileOptions) and options.delimiter is None:
+            text = printed_as_json(text) or text
         is_json = looks_like_json(text.opening()) and options.delimiter is None
         table = read_json(text) if is_json else read_delimited(text, options)
     if options.skip:

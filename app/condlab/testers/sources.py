@@ -284,6 +284,7 @@ class RecordedSource(Source):
             observations, self.thin = copy.copy(observations), thin
             vars(observations).pop("values", None)
             observations.draws, observations.counts = observations.draws[::thin], observations.counts[::thin]
+            observations.lines = None if observations.lines is None else observations.lines[::thin]
         self._parts = _parts_of(observations.draws)
         self.observations, self._all = observations, CountedDraws(observations.draws, observations.counts)
         self.total = self.drawn = int(self._all.counts.sum())

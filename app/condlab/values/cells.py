@@ -14,8 +14,13 @@ class OutsideSupport(Exception):
     """A draw that the hypothesis rules out. `hint` is a sentence on the likely cause, or empty."""
 
     def __init__(self, value: Any, hint: str = "") -> None:
-        super().__init__(f"drew {shown(value)}, which has no probability" + (f". {hint}" if hint else ""))
-        self.value = value
+        self.value, self._hint = value, hint
+        super().__init__(self.at(None))
+
+    def at(self, place: str | None) -> str:
+        """The message, with the draw's `place` in a file, such as "line 7", if that is known."""
+        drawn = shown(self.value) + (f" on {place}" if place else "")
+        return f"drew {drawn}, which has no probability" + (f". {self._hint}" if self._hint else "")
 
 
 class Cells(ABC):

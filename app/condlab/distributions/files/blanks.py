@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from condlab import limits
+from condlab.distributions.files.asides import without_totals
 from condlab.distributions.files.roles import Roles
 from condlab.tables.body import body_blocks
 from condlab.tables.model import (
@@ -27,7 +28,12 @@ def data_blocks(table: Table, names: Sequence[str], roles: Roles, options: FileO
     skipped, first_skipped = 0, list[int]()
     if options.flags:
         table.left_out.append("status flags")
-    for block in body_blocks(table, names):
+    blocks = body_blocks(table, names)
+    if options.observations and options.totals is not False:
+        blocks = without_totals(table, blocks, roles, options.totals)
+    for block in blocks:
+        if options.observations and options.characters:
+            block = _by_character(block, roles.values)
         if len(names) == 1 and not options.observations and options.blanks != "skip":
             block = _with_blank_lines(table, block, previous, options)
         previous = block.lines[-1]
@@ -50,6 +56,13 @@ def data_blocks(table: Table, names: Sequence[str], roles: Roles, options: FileO
         raise refusal("The file has no weights. Put one on each line.")
     if skipped:
         table.left_out.append(f"{table.places(first_skipped, skipped)}, with no value")
+
+
+def _by_character(block: Block, column: int) -> Block:
+    """A row for each character in this column, spaces aside."""
+    texts = ["".join(text_of(cell).split()) or [""] for cell in block.column(column)]
+    lines = [line for line, text in zip(block.lines, texts, strict=True) for _ in text]
+    return ColumnBlock(lines, [[each for text in texts for each in text]] * (column + 1))
 
 
 def _require_few_rows(count: int) -> None:

@@ -67,7 +67,8 @@ def _require_repeats(sample: FileSample) -> None:
     if once >= max(_FEWEST_SINGLES, _MOST_UNSEEN * draws) and 0 not in sample.counts.values():
         raise InvalidInput(
             f"{once:,} of the {draws:,} draws are values that came only once, so others must have been "
-            "possible. Give the number of values as --size, or the values as --over.",
+            "possible. Give the number of values as --size, the values as --over, or a law such as "
+            "--target 'norm(0, 1)'.",
             field="size",
         )
 

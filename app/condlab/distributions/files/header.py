@@ -7,6 +7,7 @@ where it is refused by line, so no point can go missing unseen.
 from collections.abc import Sequence
 
 from condlab.distributions.files import vocabulary
+from condlab.distributions.files.asides import leave_out_comments, leave_out_units
 from condlab.tables.columns import key_of
 from condlab.tables.model import ColumnBlock, Row, Table, one_of, refusal, shown
 from condlab.tables.notation import is_missing, is_number, is_value
@@ -20,6 +21,7 @@ _YEARS = {str(year) for year in range(1990, 2041)} - {"2000"}
 
 def take_header(table: Table, options: FileOptions) -> list[str]:
     """The column names, blank if there is no header. The table then starts at its first row of data."""
+    leave_out_comments(table, options)
     rows = table.sample()
     if not rows:
         raise refusal("The file is empty. Put one weight on each line.")
@@ -33,6 +35,7 @@ def take_header(table: Table, options: FileOptions) -> list[str]:
         # A gap under a header may be a missing weight; under a phrase it only sets off a title.
         table.header_line = None if " " in rows[0].text(0) else rows[0].line
         table.drop_through(rows[0].line)
+        leave_out_units(table, options)
         return _names(table, rows)
     table.drop_through(rows[0].line - 1)
     if len(rows) == 1 and _turn_lone_row(table, options):

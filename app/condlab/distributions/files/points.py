@@ -1,7 +1,7 @@
 """From a file's rows to one weight a point: by order, by an index column, or by tallying observations."""
 
 from array import array
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import chain
 from typing import NamedTuple
 
@@ -14,10 +14,12 @@ from condlab.distributions.files.roles import Roles
 from condlab.distributions.files.rows import TOO_MANY_LABELS, Rows, require_few_labels
 from condlab.distributions.files.vocabulary import CALENDAR, KEYS, VALUES, WEIGHTS
 from condlab.tables.columns import key_of, reference
-from condlab.tables.model import Cell, Table, one_of, refusal, shown, text_of
+from condlab.tables.model import Table, one_of, refusal, shown, text_of
 from condlab.tables.numbers import NumberColumn
 from condlab.tables.options import FileOptions
 from condlab.tables.words import clean_texts
+
+EXACT = 2**53  # a float holds every whole number below this
 
 
 class Points(NamedTuple):
@@ -175,40 +177,57 @@ def _padded(table: Table, points: Points, options: FileOptions) -> Points:
 def tally(table: Table, names: Sequence[str], roles: Roles, options: FileOptions) -> Points:
     """Whole numbers are tallied as points. Words are tallied as labels, in sorted order."""
     if not roles.numeric:
-        labels, order = observed_words(table, names, roles, options)
+        labels, order, _ = observed_words(table, names, roles, options)
         return _padded(table, Points(np.bincount(order).astype(np.float64), labels), options)
-    column, lines = NumberColumn(table, "observation", options.decimal), array("i")
-    for cells, at in observed_numbers(table, names, roles, options):
-        column.add(cells, at)
-        lines.extend(at)
+    numbers, lines, _ = observed_numbers(table, names, roles, options)
     positions, size, start = _positions(
-        table, column.finish(), lines, {"labels": reference(names, roles.values)}, options
+        table, numbers, lines, {"labels": reference(names, roles.values)}, options
     )
     return Points(np.bincount(positions, minlength=size).astype(np.float64), start=start)
 
 
 def observed_numbers(
     table: Table, names: Sequence[str], roles: Roles, options: FileOptions
-) -> Iterator[tuple[Sequence[Cell], Sequence[int]]]:
-    """Runs of observations, each with its line. A cell that lists several gives them all."""
-    count = 0
+) -> tuple[Floats, Sequence[int], list[int]]:
+    """The observations, the line of each, and in full those that are too large for a float to hold.
+
+    A cell that lists several gives them all.
+    """
+    column, lines, long = NumberColumn(table, "observation", options.decimal), array("i"), list[int]()
     for block in data_blocks(table, names, roles, options):
-        cells, lines = block.column(roles.values), block.lines
+        cells, at = block.column(roles.values), block.lines
         if roles.lists:
             lists = [text_of(cell).split() or [""] for cell in cells]
             cells = list(chain.from_iterable(lists))
-            lines = [line for line, numbers in zip(lines, lists, strict=True) for _ in numbers]
-        count += len(cells)
-        limits.require(count, limits.MAX_POINTS, "observations", "Tally them into a file of counts.", "file")
-        yield cells, lines
+            at = [line for line, numbers in zip(at, lists, strict=True) for _ in numbers]
+        lines.extend(at)
+        cure = "Tally them into a file of counts."
+        limits.require(len(lines), limits.MAX_POINTS, "observations", cure, "file")
+        column.add(cells, at)
+        texts = (cell.strip() for cell in cells if isinstance(cell, str) and len(cell) > 15)
+        long.extend(
+            n for text in texts if text.removeprefix("-").isdecimal() and abs(n := int(text)) >= EXACT
+        )
+    numbers = column.finish()
+    others, last = numbers[:-1], float(numbers[-1])
+    if options.totals is None and len(others) > 3 and last > 2 * others.max() > 0:
+        with np.errstate(over="ignore"):
+            is_sum = abs(last - others.sum()) <= 1e-6 * last
+        if is_sum:
+            detail = (
+                f"{last:.12g} is the sum of the rows above. Set totals=true to leave it out, or totals=false "
+                "if it is a draw."
+            )
+            raise table.fault(lines[-1], detail, "totals", one_of("totals", True, False))
+    return numbers, lines, long
 
 
 def observed_words(
     table: Table, names: Sequence[str], roles: Roles, options: FileOptions
-) -> tuple[list[str], Ints]:
-    """The different texts in the column of observations, sorted, and which of them each row has."""
+) -> tuple[list[str], Ints, Sequence[int]]:
+    """The different texts in the column of observations, sorted; which of them each row has; its line."""
     places: dict[str, int] = {}
-    rows = array("i")
+    rows, lines = array("i"), array("i")
     chars = 0
     for block in data_blocks(table, names, roles, options):
         words = clean_texts(table, block.column(roles.values), block.lines)
@@ -217,6 +236,7 @@ def observed_words(
             raise table.fault(block.lines[words.index("")], detail, "blanks", one_of("blanks", "skip"))
         chars += sum(len(word) for word in set(words) if word not in places)
         rows.extend(places.setdefault(word, len(places)) for word in words)
+        lines.extend(block.lines)
         require_few_labels(len(places), chars, "Number the values instead.")
     labels = sorted(places)
-    return labels, np.argsort([places[label] for label in labels])[np.asarray(rows)]
+    return labels, np.argsort([places[label] for label in labels])[np.asarray(rows)], lines

@@ -15,9 +15,9 @@ class Reading:
     """An account of how a file was read, for its owner to check. `str` gives it as sentences.
 
     Attributes:
-        kind: Whether the values were taken as weights, as single draws or as counts of draws.
+        kind: Whether the values were taken as weights, as single draws, as counts of draws or as sequences.
         column: The column that held them.
-        size: The number of points, N.
+        size: The number of points, N, or the length of a sequence.
         labels: The names or numbers of the first few points.
         values: Those points' weights as written, or their counts.
         draws: The number of draws, if the file is a sample.
@@ -25,7 +25,7 @@ class Reading:
         warnings: What could make a verdict on this file wrong.
     """
 
-    kind: Literal["weights", "draws", "counts"]
+    kind: Literal["weights", "draws", "counts", "sequences"]
     column: str
     size: int
     labels: list[str]
@@ -41,6 +41,8 @@ class Reading:
         return {**asdict(self), "text": str(self)}
 
     def __str__(self) -> str:
+        if self.kind == "sequences":
+            return f"Read {self.draws:,} sequences of length {self.size:,}, one on each line."
         what = "weights" if self.draws is None else f"{self.draws:,} draws"
         what = f"counts of {what}" if self.kind == "counts" else what
         first = [

@@ -17,6 +17,7 @@ _MOST_CHOICES = 20
 _OUTCOMES = known.OUTCOMES | known.VALUES
 _NOT_WEIGHTS = known.KEYS | known.LABELS | (known.INDEXES - {"points"})
 _DERIVED = "(derived)"  # stands in for the name of a column of running sums or logarithms
+_RUN = re.compile(r"\S{8,}")
 _WITH_UNIT = re.compile(r"[<>~≈]? ?[\d.,]+ ?[^\W\d]{0,3}")
 
 
@@ -42,7 +43,8 @@ class _Columns:
         self.names = names
         self.keys = [_DERIVED if known.is_derived(name) else key_of(name) for name in names]
         self.headed = any(names)
-        self.has_row_numbers = self.headed and not names[0]  # as pandas and R write them
+        # As pandas and R write them.
+        self.has_row_numbers = self.headed and (not names[0] or self.keys[0] in known.ROW_NUMBERS)
         if len(rows) > 1 and any(key_of(text) in known.TOTALS for text in rows[-1].filled):
             rows = rows[:-1]
         self.rows = [row for row in rows if not any(map(mark_of, row.filled[:2]))]
@@ -89,7 +91,8 @@ def assign_roles(table: Table, names: Sequence[str], options: FileOptions) -> Ro
     )
     values = None if options.column is None else find_column(names, options.column, "column")
     if options.observations:
-        return _observed(columns, next((k for k in (values, labels, index) if k is not None), None), labels)
+        chosen = next((k for k in (values, labels, index) if k is not None), None)
+        return _observed(columns, chosen, labels, options.characters)
     free = [k for k in range(len(names)) if k not in (values, labels, index)]
     if options.index is None and (index := _index(table, columns, free, values)) is not None:
         free.remove(index)
@@ -109,10 +112,17 @@ def assign_roles(table: Table, names: Sequence[str], options: FileOptions) -> Ro
     return Roles(values, labels=labels, index=index, key=key)
 
 
-def _observed(columns: _Columns, chosen: int | None, labels: int | None) -> Roles:
+def _observed(columns: _Columns, chosen: int | None, labels: int | None, characters: bool | None) -> Roles:
     """The roles in a file of observations. `chosen` is the column that an option picked, if any."""
     if chosen is None:
-        found = columns.called(known.OBSERVATIONS, range(len(columns.names))) or list(columns.filled) or [0]
+        # A column called draw or sample may only number the rows.
+        named = columns.called(known.OBSERVATIONS, range(len(columns.names)))
+        found = [k for k in named if not counts_up(columns.texts[k])] or list(columns.filled) or [0]
+        found = (
+            found[1:]
+            if columns.has_row_numbers and found[1:] and counts_up(columns.texts[found[0]])
+            else found
+        )
         found = [k for k in found if k in columns.filled] or found
         if len(found) > 1:
             raise refusal(
@@ -122,9 +132,21 @@ def _observed(columns: _Columns, chosen: int | None, labels: int | None) -> Role
             )
         chosen = found[0]
     texts = columns.texts[chosen]
+    if characters:
+        return Roles(chosen, numeric=chosen != labels and _is_mostly_numbers("".join(texts)[:1000]))
+    if characters is None and len(columns.rows) == len(texts) == 1 and _RUN.fullmatch(texts[0]):
+        detail = "The file has a single value. Set characters=true if each of its characters is a draw."
+        raise refusal(detail, "characters", one_of("characters", True))
     if chosen == labels or are_bit_strings(texts):
         return Roles(chosen, numeric=False)
     return Roles(chosen, numeric=are_lists(texts) or _is_mostly_numbers(texts), lists=are_lists(texts))
+
+
+def counts_up(texts: Sequence[str]) -> bool:
+    """Whether these are 1, 2, 3, … or 0, 1, 2, …, as the numbers of rows are."""
+    return len(texts) > 2 and any(
+        list(texts) == [str(k + start) for k in range(len(texts))] for start in (0, 1)
+    )
 
 
 def _is_mostly_numbers(texts: Sequence[str]) -> bool:
@@ -144,9 +166,8 @@ def _index(table: Table, columns: _Columns, free: Sequence[int], values: int | N
         return None
     # Without a header, only a first column that counts up is surely an index; and 1,5 may be one number.
     first, second = (columns.texts[k] for k in filled)
-    counts_up = any(first == [str(k + start) for k in range(len(first))] for start in (0, 1))
     one_number = table.delimiter == "," and values is None and all(map(str.isdecimal, second))
-    return filled[0] if counts_up and len(first) > 2 and not one_number else None
+    return filled[0] if counts_up(first) and not one_number else None
 
 
 def _weights(table: Table, columns: _Columns, free: Sequence[int], options: FileOptions) -> int:
@@ -194,7 +215,7 @@ def _refuse_derived(columns: _Columns, values: int) -> None:
 
 def _unfamiliar_weights(columns: _Columns, numeric: Sequence[int]) -> Sequence[int]:
     """The candidates when no name says weight. Only a leading column is passed over as naming the rows."""
-    if columns.has_row_numbers and (len(numeric) > 1 or columns.keys == ["", "x"]):  # R calls a vector x
+    if columns.has_row_numbers and (len(numeric) > 1 or columns.keys[1:] == ["x"]):  # R calls a vector x
         return [k for k in numeric if k]
     passed_over = 0 < len(numeric) < 3 and columns.keys[numeric[0]] in _NOT_WEIGHTS
     return [k for k in numeric[1:] if columns.keys[k] not in _NOT_WEIGHTS] if passed_over else numeric

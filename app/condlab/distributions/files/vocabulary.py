@@ -21,6 +21,7 @@ INDEXES = vocabulary("index indices indexes idx point points i position")
 # These may hold point numbers, or may merely name the rows.
 CALENDAR = vocabulary("year month day hour age")
 IDS = vocabulary("key id rank no nr # row unnamed:0")
+ROW_NUMBERS = vocabulary("rownames rowname rownum rownumber rowid unnamed:0")
 OUTCOMES = vocabulary("x k bin bucket outcome face")
 KEYS = CALENDAR | IDS | OUTCOMES
 # These may hold point numbers, row names or the weights.

@@ -1,7 +1,7 @@
 """Draws that are one of the points 1…N: an oracle's own, or the cells of a user's values."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -80,7 +80,7 @@ class PointSpace(Space):
         return or_uniform(self.target, self.domain)
 
     def encoder(self, source: Source) -> Callable[[Draws], Draws]:
-        return self._encode if source.oracle is None else np.asarray
+        return partial(self._encode, source) if source.oracle is None else np.asarray
 
     def views(self, run: Run, n: int) -> list[ViewSample]:
         return [self._view([self._sample(source, n) for source in run.sources])]
@@ -104,13 +104,15 @@ class PointSpace(Space):
             oracle, plain, n // 4, alpha / 2, self.cells.describe, rng
         ) or consistency.find_drift(oracle, fresh[: n // 4], learned, alpha / 2, rng)
 
-    def _encode(self, draws: Draws) -> Draws:
+    def _encode(self, source: Source, draws: Draws) -> Draws:
         try:
             return self.cells.encode(as_values(draws))
         except OutsideSupport as outside:
             if not self._must_hold:
-                witness = Witness(str(outside), {"check": "support", "value": shown(outside.value)})
-                raise Refuted(witness) from None
+                text = outside.at(
+                    source.observations.place_of(outside.value) if source.observations else None
+                )
+                raise Refuted(Witness(text, {"check": "support", "value": shown(outside.value)})) from None
             raise not_in_over(outside) from None
 
     def _view(self, samples: list[Sample]) -> ViewSample:
