@@ -1,10 +1,13 @@
 """A server with something to see on every page, for the tests of the site and for its screenshots."""
 
+import inspect
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
+from tests.support.homework import HOMEWORK, exact, give_up, stopping_after
 from tests.support.lesson import CLASS as WHOLE_CLASS
 
 CLASS = WHOLE_CLASS[:8]
@@ -44,6 +47,8 @@ def set_scene(lab):
     paced = f"/challenges/{_lesson(lab, 'Week 4: a paced lesson').id}"
     podium = f"/challenges/{_lesson(lab, 'Week 1: pairs').close().id}/projector"
     me, earlier = (game.state().player for game in games)
+    homework, coder = _homework(lab)
+    attempt = f"/challenges/{homework}/players/{coder.id}/rounds/1/attempts/1"
     run, play = f"/challenges/{live.id}", f"/play/{live.id}"
     laboratory = _laboratory(lab, live.id[-6:])
     shared = {name: laboratory.pop(name) for name in ("shared-job", "shared-study")}
@@ -63,6 +68,10 @@ def set_scene(lab):
             "player": f"{run}/players/{me.id}",
             "player-reveal": f"{run}/players/{me.id}/reveal",
             "player-zoom": f"{run}/players/{me.id}/reveal/4?lo=2&hi=9",
+            "homework": f"/challenges/{homework}/homework",
+            "homework-player": f"/challenges/{homework}/players/{coder.id}",
+            "attempt": attempt,
+            "instance": f"{attempt}/instances/1",
             **laboratory,
         },
         student={
@@ -73,9 +82,23 @@ def set_scene(lab):
             "over": f"/play/{over.id}",
             "reveal": f"/play/{over.id}/reveal",
             "zoom": f"/play/{over.id}/reveal/1?lo=1&hi=40",
+            "homework-lobby": f"/play/{homework}",
+            "tester": f"/play/{homework}/rounds/1",
         },
-        links=[me.join_url, earlier.join_url],
+        links=[me.join_url, earlier.join_url, coder.join_url],
     )
+
+
+def _homework(lab):
+    """A challenge's id, and its student: one attempt passed, one abandoned and one under way."""
+    challenge = lab.create_challenge("Homework 2", rounds=[{**HOMEWORK, "attempts": 3}])
+    game = lab.join(challenge.join_code, CLASS[0])
+    game.round(1).grade(exact, source=inspect.getsource(exact))
+    give_up(game.round(1))
+    with suppress(KeyboardInterrupt):
+        game.round(1).grade(stopping_after(2))
+    lab.join(challenge.join_code, CLASS[1])
+    return challenge.id, game.state().player
 
 
 def _lesson(lab, title):

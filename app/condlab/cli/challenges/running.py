@@ -134,9 +134,11 @@ def close(
 @group.command()
 def leaderboard(which: Which, as_json: AsJson = False, url: Url = None, token: Token = None) -> None:
     """Print the live leaderboard, even while the players' is frozen."""
-    found = find(url, token, which).leaderboard().rows
-    rows = ((row.rank, row.nickname, f"{row.score:.2f}", row.queries) for row in found)
-    show(found, as_json, ("rank", "nickname", "score", "queries"), rows)
+    board = find(url, token, which).leaderboard()
+    rows = ((row.rank, row.nickname, f"{row.score:.2f}", row.queries) for row in board.rows)
+    show(board.rows, as_json, ("rank", "nickname", "score", "queries"), rows)
+    for line in [] if as_json else board.lines:
+        say(f"To beat in round {line.round}: {line.name}, with {line.mean_queries:,.0f} queries.")
 
 
 def _closing(closes_at: str | None, minutes: int | None) -> datetime | str | None:

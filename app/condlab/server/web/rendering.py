@@ -59,6 +59,7 @@ def _templates(prefix: str) -> Environment:
         SEQUENCE_KINDS=SEQUENCE_KINDS,
         ROUND_KINDS=ROUND_KINDS,
         HOSTED_KINDS=HOSTED_KINDS,
+        TESTER_KINDS=[kind.name for kind in ROUND_KINDS.values() if kind.by_program],
         permits=permits,
         comparison_plot=plots.of_comparison,
         qr_code=plots.qr_code,

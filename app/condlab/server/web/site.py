@@ -9,13 +9,24 @@ from urllib.parse import urlencode
 from fastapi import FastAPI, Request, Response
 
 from condlab.server.web import assets
-from condlab.server.web.pages import accounts, catalog, jobs, join, play, room, shared, signin, teacher
+from condlab.server.web.pages import (
+    accounts,
+    catalog,
+    homework,
+    jobs,
+    join,
+    play,
+    room,
+    shared,
+    signin,
+    teacher,
+)
 from condlab.server.web.rendering import redirect, render
 
 _Handler = Callable[[Request, Exception], Awaitable[Response]]
 
 # `teacher` comes before `room`, or /challenges/new would pass for a challenge's id.
-_PAGES = (play, join, teacher, room, catalog, jobs, accounts, shared, signin)
+_PAGES = (play, join, teacher, room, homework, catalog, jobs, accounts, shared, signin)
 _FOR_PROGRAMS = {"v1", "healthz", "metrics", "openapi.json"}
 _KEPT_HEADERS = ("allow", "retry-after")
 

@@ -10,6 +10,7 @@ from condlab import limits
 from condlab.errors import NotFound
 from condlab.protocol.challenges.homework import AttemptDetail, AttemptList, AttemptView, NewVerdict
 from condlab.protocol.challenges.play import History
+from condlab.server.caller import Caller
 from condlab.server.challenges.play import attempt_views, attempts, grader, hand_ins, progress, starter
 from condlab.server.challenges.routes.dependencies import BaseUrl, Number, Player, PlayerId, TheProcessState
 from condlab.server.challenges.store import lookup
@@ -17,7 +18,7 @@ from condlab.server.challenges.store.model import Challenge
 from condlab.server.http.dependencies import MODEST, Anyone, Instructor, TheRequest
 from condlab.server.http.request import SMALL_BODY
 from condlab.server.http.routing import Limit, api_router, body_limit, json_response
-from condlab.server.services import TheServices
+from condlab.server.services import Services, TheServices
 from condlab.server.sessions.routes import AfterSeq
 
 router = api_router("challenges")
@@ -150,12 +151,15 @@ async def export_homework(
     logs: Annotated[bool, Query(description="Without the logs it is far smaller.")] = True,
 ) -> Response:
     """Download every attempt at the `tester` rounds: its result, its instances, its source and its log."""
+    await request.acquire_reply_slot()
+    return await zip_response(services, caller, challenge_id, logs)
 
+
+async def zip_response(services: Services, caller: Caller, challenge_id: str, logs: bool) -> Response:
     def find() -> Challenge:
         with services.db.read() as connection:
             return lookup.taught(connection, caller, challenge_id)
 
-    await request.acquire_reply_slot()
     pieces = hand_ins.zipped(services.db, await run_in_threadpool(find), logs=logs)
     return StreamingResponse(pieces, media_type="application/zip", headers=_saved("homework.zip"))
 

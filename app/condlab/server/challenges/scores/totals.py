@@ -31,6 +31,7 @@ class RoundScore:
     hints: list[int] = field(default_factory=list)
     passed: bool | None = None
     """In a tester round, whether an attempt passed; None until one ends. `attempts` counts ended ones."""
+    counted_attempt: int = 0
 
     @property
     def is_shown(self) -> bool:
@@ -152,7 +153,7 @@ def _count_attempt(scored: RoundScore, report: Report, ended_at: datetime) -> No
     queries = round(report.mean_queries)
     if not scored.passed or (report.score, -queries) > (scored.points, -scored.queries):
         scored.passed, scored.points, scored.queries = report.passed, report.score, queries
-        scored.guessed_at = ended_at
+        scored.guessed_at, scored.counted_attempt = ended_at, scored.attempts
 
 
 def _blank(challenge: Challenge, seat: Entrant, moment: datetime) -> SeatScore:

@@ -6,7 +6,7 @@ from fastapi import Request, Response
 
 from condlab.protocol.challenges.play import Leaderboard
 from condlab.server.challenges.game import scoring
-from condlab.server.challenges.play import practice, progress
+from condlab.server.challenges.play import attempt_views, practice, progress, starter
 from condlab.server.challenges.reveal.builder import RevealBuilder
 from condlab.server.challenges.routes.dependencies import BaseUrl, Number, TheProcessState
 from condlab.server.challenges.store import lookup
@@ -48,6 +48,11 @@ def round_page(
         participant.challenge.plan(k)
         me = progress.state(connection, participant, base_url)
     current = me.rounds[k - 1]
+    if current.prompt is not None and current.prompt.homework:
+        (challenge, _, seat), made = attempt_views.watched(services.db, caller, challenge_id, k)
+        attempts = [attempt_views.view(challenge, seat, each) for each in made]
+        own = {"attempts": attempts, "file_name": starter.file_name(k)}
+        return render(request, "play/homework.html", me=me, round=current, **own)
     if current.prompt is not None:
         drawn = {"shapes": plots.of_candidates(current.prompt), "stakes": _stakes(current.prompt.chance)}
         return render(request, "play/round.html", me=me, round=current, **drawn)

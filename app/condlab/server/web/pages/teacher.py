@@ -5,13 +5,14 @@ from fastapi import Request, Response
 from condlab.protocol.challenges.rounds import RoundPlan
 from condlab.server.challenges.game.presets import PRESETS
 from condlab.server.challenges.lifecycle import finishing, management, own_data, teachers
-from condlab.server.challenges.play import progress
+from condlab.server.challenges.play import attempt_views, progress
 from condlab.server.challenges.players.roster import listed_students
 from condlab.server.challenges.reveal.builder import RevealBuilder
 from condlab.server.challenges.routes.dependencies import BaseUrl, Number
 from condlab.server.challenges.routes.players import list_teams
 from condlab.server.challenges.scores import gradebooks, results
 from condlab.server.challenges.store import lookup
+from condlab.server.challenges.store.attempts import attempts_of
 from condlab.server.http.routing import After
 from condlab.server.services import TheServices
 from condlab.server.web.access import Teacher, heavy_page, teacher
@@ -106,10 +107,15 @@ def player_page(
         unfinished = [
             finishing.unfinished_round(connection, participant, each.number) for each in game.rounds
         ]
+        challenge, _, seat = participant
+        attempts = [
+            attempt_views.view(challenge, seat, a) for a in attempts_of(connection, "seat_id", seat.id)
+        ]
     teams = list_teams(services, caller, base_url, challenge_id).teams
     return render(
         request,
         "teach/player.html",
+        attempts=attempts,
         challenge=game.challenge,
         player=player,
         game=game,
