@@ -64,6 +64,8 @@ nav:
       - guides/data.md
       - guides/sat.md
       - guides/teaching.md
+      - guides/homework.md
+      - guides/homework-handout.md
       - guides/deploying.md
   - Reference:
       - reference/python.md
@@ -77,6 +79,7 @@ nav:
       - reference/formulas.md
       - reference/jobs.md
       - reference/challenges.md
+      - reference/homework.md
       - reference/marks.md
       - reference/http.md
       - reference/site.md

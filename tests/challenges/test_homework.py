@@ -99,6 +99,8 @@ def test_nothing_tells_a_right_answer_from_a_wrong_one_before_the_end(teach):
     teacher = teach(HOMEWORK)
     student = teacher.admit()
     attempt = ok(student.send("POST", ATTEMPTS))
+    free = {"x": [1], "y": [2], "n": 0}
+    assert ok(student.send("POST", f"/v1/sessions/{attempt['session_id']}/pcond/batch", free), 422)
     before = student.get("/leaderboard"), student.get("/me")["rounds"]
     for instance in range(1, 16):
         session = student.get(f"/v1/sessions/{attempt['session_id']}")

@@ -2,7 +2,9 @@
 
 import pytest
 
-from tests.support.released import run_released
+from tests.support.classroom import VERDICT
+from tests.support.homework import HOMEWORK, exact
+from tests.support.released import RELEASES, run_released
 from tests.support.servers import unique
 
 PROGRAM = """
@@ -39,6 +41,37 @@ def test_the_released_sdk_lists_runs_and_plays_every_preset_and_hosted_round(ser
         lab.create_challenge("Own data", rounds=[{**each, "show_names": True} for each in rounds])
     played = run_released(PROGRAM, tmp_path, server, token)
     assert played.stdout.split() == ["5", "5", "5", "4", "3"], played.stderr
+
+
+WITH_HOMEWORK = """
+assert len(lab.presets()) == 4
+[challenge] = lab.challenges()
+[ada] = challenge.players()
+game = lab.join(ada.code)
+assert game.state().score == game.leaderboard().rows[0].score == ada.score >= 60
+assert "Write a program" in repr(game.round(1))
+try:
+    game.round(1).guess("far")
+except condlab.InvalidInput as refusal:
+    print(refusal)
+game.round(2).guess("far")
+challenge.grant(ada.id, seconds=0), challenge.results_csv(), challenge.close()
+assert [each.number for each in game.reveal().rounds] == [2]
+assert len(lab.create_challenge("By name", "write-a-tester").detail.plans) == 3
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_released_sdk_runs_a_challenge_with_homework_and_is_told_to_upgrade_to_play_it(
+    server, tmp_path, release
+):
+    token = server.new_token("instructor")
+    with server.client(token) as lab:
+        challenge = lab.create_challenge("Mixed", rounds=[HOMEWORK, VERDICT])
+        lab.join(challenge.join_code, "Ada").round(1).grade(exact)
+    played = run_released(WITH_HOMEWORK, tmp_path, server, token, release)
+    assert (played.returncode, "upgrade condlab" in played.stdout) == (0, True), played.stderr
 
 
 def test_todays_sdk_gets_plans_whole_and_can_post_them_again(server):

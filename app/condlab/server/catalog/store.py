@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from cachetools import LRUCache
-from sqlalchemy import Connection, insert, select, update
+from sqlalchemy import Connection, bindparam, insert, select, update
 
 from condlab.distributions import Distribution
 from condlab.distributions.sequences import SequenceDistribution
@@ -25,6 +25,9 @@ MODEST_BYTES = 8 * _CHUNK_BYTES
 """Up to this size a stored distribution is quick to load, and never waits for a larger one to be loaded."""
 # Python's overhead for each cached distribution. Counting it bounds the number of tiny ones.
 _OBJECT_BYTES = 4096
+_CHUNK = select(distribution_chunks.c.data).filter_by(
+    distribution_id=bindparam("id"), position=bindparam("position")
+)
 
 
 @dataclass(frozen=True)
@@ -136,11 +139,8 @@ class DistributionCache:
         return self._keep(distribution_id, unpack(data.getvalue()))
 
     def _chunk(self, distribution_id: str, position: int) -> bytes:
-        which = select(distribution_chunks.c.data).filter_by(
-            distribution_id=distribution_id, position=position
-        )
         with self._db.read() as connection:
-            return connection.scalar(which) or b""
+            return connection.scalar(_CHUNK, {"id": distribution_id, "position": position}) or b""
 
     def _keep(self, distribution_id: str, distribution: Distribution) -> Distribution:
         with self._lock:

@@ -69,7 +69,7 @@ _DEBIT_ALLOWANCE = (
     .where(_a.user_id == bindparam("user"), _a.distribution_id == bindparam("distribution"))
     .values(remaining=_a.remaining - bindparam("cost"))
 )
-_ADD_BYTES = (
+ADD_BYTES = (
     update(users)
     .where(users.c.id == bindparam("user"))
     .values(log_bytes=users.c.log_bytes + bindparam("bytes"))
@@ -258,7 +258,7 @@ class _Transaction:
             raise RuntimeError("A locked session changed under the ledger.")
         if costs := self._allowance_costs.items():
             execute(_DEBIT_ALLOWANCE, [{"user": u, "distribution": d, "cost": c} for (u, d), c in costs])
-        execute(_ADD_BYTES, [{"user": user, "bytes": n} for user, n in sorted(self._holder_bytes.items())])
+        execute(ADD_BYTES, [{"user": user, "bytes": n} for user, n in sorted(self._holder_bytes.items())])
         execute(_APPEND, self._entries)
 
     def _remaining(self, pending: PendingQuery, account: _Account) -> int:

@@ -147,7 +147,7 @@ def _require_deletable(connection: Connection, holder: str, session_id: str) -> 
 
 
 def _add_bytes(connection: Connection, holder: str, count: int) -> None:
-    connection.execute(update(users).filter_by(id=holder).values(log_bytes=users.c.log_bytes + count))
+    connection.execute(ledger.ADD_BYTES, {"user": holder, "bytes": count})
 
 
 def _view(row: Row[Any]) -> SessionView:

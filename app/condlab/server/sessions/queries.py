@@ -6,7 +6,7 @@ from typing import Any
 
 from cachetools import LRUCache
 from pydantic import ValidationError
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 
 from condlab.distributions import Distribution
 from condlab.distributions.labels import named
@@ -31,6 +31,11 @@ _d = distributions.c
 LABELLED = _d.labelled & (_d.share_labels | (_d.owner_id == sessions.c.user_id) | (users.c.role == "admin"))
 """Whether a session's holder may see labels, which hint at where the weights came from."""
 SESSIONS = sessions.join(distributions).join(users, users.c.id == sessions.c.user_id)
+_FIND = (
+    select(sessions, _d.on_zero_mass, _d.allowance, LABELLED.label("labelled"))
+    .select_from(SESSIONS)
+    .where(sessions.c.id == bindparam("id"), sessions.c.user_id == bindparam("holder"))
+)
 
 
 class QueryService:
@@ -55,10 +60,8 @@ class QueryService:
 
     def find(self, caller: Caller, session_id: str) -> tuple[SessionConfig, Distribution]:
         """The caller's session and its distribution. Anyone else's session does not exist."""
-        columns = sessions, _d.on_zero_mass, _d.allowance, LABELLED.label("labelled")
-        mine = sessions.c.id == session_id, sessions.c.user_id == caller.holder
         with self._db.read() as connection:
-            row = connection.execute(select(*columns).select_from(SESSIONS).where(*mine)).first()
+            row = connection.execute(_FIND, {"id": session_id, "holder": caller.holder}).first()
         if row is None:
             raise ledger.no_session()
         session = SessionConfig(

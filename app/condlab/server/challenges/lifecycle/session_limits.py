@@ -43,13 +43,14 @@ _in_use = union_all(
     select(attempts.c.session_id, *plays.c["seat_id", "round"]).join_from(attempts, plays).where(RUNNING),
 ).subquery()
 _OF_A_SEAT = "opens_at", "closes_at", "hold"
+_SET_SEAT = update(users).where(users.c.id == bindparam("seat"))
 
 
 def open_session(
     connection: Connection, challenge: Challenge, seat: Entrant, number: int, distribution_id: str
 ) -> str:
     """Store the seat's session for round `number`, within the current limits, and return its id."""
-    connection.execute(update(users).filter_by(id=seat.id).values(_seat_columns(challenge, seat)))
+    connection.execute(_SET_SEAT, {"seat": seat.id, **_seat_columns(challenge, seat)})
     oracles, budget = challenge.plan(number).oracles, challenge.budget(seat, number)
     closes_at = _countdown(challenge, number, seat)
     return insert_session(connection, seat.id, distribution_id, oracles, budget, closes_at=closes_at)

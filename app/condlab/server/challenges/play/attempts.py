@@ -11,11 +11,14 @@ from typing import Any
 from sqlalchemy import Connection, bindparam, insert, select, update
 
 from condlab import limits
+from condlab.distributions.storage import pack
+from condlab.domains import Points
 from condlab.errors import Conflict, InvalidInput, NotFound
 from condlab.protocol.catalog import HostingOptions
 from condlab.protocol.challenges import instances as dealing
 from condlab.protocol.challenges.homework import Verdict, source_text
 from condlab.protocol.challenges.teacher import NoAttemptsLeft
+from condlab.server.catalog.schema import distribution_chunks
 from condlab.server.catalog.store import Packed, insert_distribution
 from condlab.server.challenges.game.kinds import kind_of
 from condlab.server.challenges.game.kinds.tester import homework_of
@@ -39,6 +42,7 @@ _CLOSE = (
 )
 _AMEND = update(attempts).where(attempts.c.play_id == bindparam("play"), attempts.c.number == bindparam("n"))
 _RECORD = insert(instances)
+_STORE = insert(distribution_chunks)
 
 
 def of_round(connection: Connection, participant: Participant, round_number: int) -> list[Attempt]:
@@ -164,9 +168,13 @@ def _open_instance(
 ) -> str:
     challenge, _, seat = participant
     plan = challenge.plan(round_number)
-    packed = Packed.of(dealing.instance(deal, plan.size, plan.epsilon))
-    insert_distribution(connection, challenge.owner_id, None, packed, HostingOptions(oracles=plan.oracles))
-    return session_limits.open_session(connection, challenge, seat, round_number, packed.id)
+    empty = Packed(Points(plan.size), labelled=False, data=b"")
+    insert_distribution(connection, challenge.owner_id, None, empty, HostingOptions(oracles=plan.oracles))
+    session_id = session_limits.open_session(connection, challenge, seat, round_number, empty.id)
+    # The weights come last. A session's id and `created_at` would show how long they took to make.
+    packed = replace(empty, data=pack(dealing.instance(deal, plan.size, plan.epsilon)))
+    connection.execute(_STORE, list(packed.chunks()))
+    return session_id
 
 
 def _close_instance(

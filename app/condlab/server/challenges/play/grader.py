@@ -1,11 +1,14 @@
 """Making a player's moves in a `tester` round: the queue, the transaction, and the tidying up after it."""
 
 import asyncio
+import time
 from collections.abc import Callable
+from contextlib import suppress
 
 from sqlalchemy import Connection
 from starlette.concurrency import run_in_threadpool
 
+from condlab.errors import NotFound
 from condlab.protocol.challenges.homework import AttemptView, Verdict
 from condlab.server.caller import Caller
 from condlab.server.challenges.lifecycle.running_attempts import end_attempts
@@ -15,6 +18,9 @@ from condlab.server.challenges.store.attempts import Attempt
 from condlab.server.challenges.store.lookup import Participant
 from condlab.server.services import Services
 from condlab.server.sessions.logic import discard_session
+
+# Families differ by about a millisecond in the time that they take to make. No reply comes sooner than this.
+_LEAST_SECONDS = 0.015
 
 _Move = Callable[[Connection, Participant], tuple[Attempt, list[str]]]
 
@@ -66,7 +72,9 @@ class Grader:
     async def _make(self, move: _Move) -> AttemptView:
         """Make `move`, which returns the attempt and the sessions whose logs are not to be kept."""
         async with self._turn:
+            not_before = time.monotonic() + _LEAST_SECONDS
             view, holder, dropped = await run_in_threadpool(self._commit, move)
+        await asyncio.sleep(not_before - time.monotonic())
         for session_id in dropped:
             await run_in_threadpool(discard_session, self._services.db, holder, session_id)
         return view
@@ -78,4 +86,8 @@ class Grader:
             view = attempt_views.view(participant.challenge, participant.seat, attempt)
             if view.ended_at and not attempt.ended_at:
                 end_attempts(connection, {participant.seat.id: view.ended_at}, self._round)
+        if view.session_id:
+            # Loading the instance now spares its first query a thread, and that query's time shows no load.
+            with suppress(NotFound):
+                self._services.queries.find(self._caller, view.session_id)
         return view, participant.seat.id, dropped
