@@ -49,6 +49,12 @@ def test_a_rejection_stands_if_the_thinned_draws_are_rejected_too():
     assert "these draws are not independent" in result.claim
 
 
+def test_calls_without_replacement_do_not_pass_when_most_values_come():
+    rng = np.random.default_rng(1)
+    oracle = condlab.FunctionOracle(10**5, samp=lambda n: rng.permutation(10**5)[:n] + 1, vectorized=True)
+    assert "too even" in condlab.run("uniformity", oracle, epsilon=0.1, delta=1e-6, seed=1).reason
+
+
 def test_a_shared_seed_does_not_excuse_a_difference():
     first, second = np.random.default_rng(1), np.random.default_rng(1)
     result = condlab.run("equality", first.standard_normal, lambda n: second.normal(1, size=n), epsilon=0.1)

@@ -97,7 +97,10 @@ def _find_order(run: Run, source: Source, alpha: float, after_rejection: bool = 
         return None
     [calls] = _ranked(run, [source])
     restored = _unsorted(source, calls, run.rng)
-    was_sorted = any(len(a) > _FEWEST_SORTED and a is not b for a, b in zip(calls, restored, strict=True))
+    in_order = sum(
+        len(a) for a, b in zip(calls, restored, strict=True) if a is not b and len(a) > _FEWEST_SORTED
+    )
+    was_sorted = 4 * in_order > sum(map(len, calls))
     # Draws that were not sorted may still come in groups, by something that the values do not show.
     serial = partial(
         find_serial_dependence, rng=run.rng, nearby=source.draw_order == "sorted" and not was_sorted

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import gammaln, kl_div
 
+from condlab.arrays import Floats
 from condlab.distributions import Distribution
 from condlab.oracles.queries import Histogram
 from condlab.testers.checks.groups import MAX_CELLS, Groups, groups_of
@@ -14,7 +15,8 @@ from condlab.testers.result import Witness
 from condlab.testers.sampling.schedule import aligned
 
 _MOST_GROUPS, _MOST_WEIGHED = 4096, 2**21
-_TILTS = 2.0 ** np.arange(-1, 40)
+_TILTS = 2.0 ** np.arange(-5, 40)
+_MOST_MEANS, _LARGEST_MEAN = 8, 10**4
 
 
 def find_too_even(samples: Sequence[Sample], law: Distribution, alpha: float) -> Witness | None:
@@ -47,11 +49,24 @@ def find_too_even(samples: Sequence[Sample], law: Distribution, alpha: float) ->
         text = "The draws are too alike: their counts agree better than independent draws would. Do they "
         text += "share a seed? Give each sampler a seed of its own."
     misfit = float((np.square(counts - means) / variances).sum())
-    widths = np.log1p(np.sqrt(math.pi * variances / _TILTS[:, None]))
-    log_p = (
-        float((_TILTS * misfit + np.minimum(peaks + widths, 0).sum(axis=1)).min()) + 1 + math.log(total) / 2
-    )
+    logs = np.minimum(peaks + np.log1p(np.sqrt(math.pi * variances / _TILTS[:, None])), 0).sum(axis=1)
+    if len(samples) == 1 and misfit < 0.9 * len(means):
+        logs = np.minimum(logs, _exact_logs(means))
+    log_p = float((_TILTS * misfit + logs).min()) + 1 + math.log(total) / 2
     return Witness(text, {"check": "evenness"}) if log_p <= math.log(alpha) else None
+
+
+def _exact_logs(means: Floats) -> Floats:
+    """For each of `_TILTS` t, ln E exp(−t·S) for Poisson counts of these `means`, or 0 if that is slow."""
+    distinct, times = np.unique(means.round(9), return_counts=True)
+    logs = np.zeros(len(_TILTS))
+    if len(distinct) <= _MOST_MEANS and distinct[0] > 0 and distinct[-1] <= _LARGEST_MEAN:
+        for mean, many in zip(distinct.tolist(), times.tolist(), strict=True):
+            counts = np.arange(int(mean + 12 * math.sqrt(mean) + 40))
+            chances = np.exp(counts * math.log(mean) - mean - gammaln(counts + 1))
+            # The larger counts have a chance far below the term that is added for them.
+            logs += many * np.log(np.exp(-_TILTS[:, None] * (counts - mean) ** 2 / mean) @ chances + 1e-9)
+    return logs
 
 
 def _find_too_few_repeats(sample: Sample, law: Distribution, alpha: float) -> Witness | None:
