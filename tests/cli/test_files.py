@@ -66,7 +66,7 @@ def files(tmp_path):
         ("uniformity ids.txt --observations", 2, ["came only once", "--size"]),
         ("equality reversed.csv wrong.csv --counts", 1, ["reversed.csv: Read", "wrong.csv: Read"]),
         ("equality no-a.csv reversed.csv --counts", 1, ["N = 3"]),
-        ("uniformity fair.csv --observations --hosted", 2, ["A sample cannot be tested with --hosted"]),
+        ("equality fair.csv die --observations --hosted", 2, ["--hosted compares two samples"]),
         ("uniformity target.csv --counts", 2, ["no count"]),
         ("uniformity target.csv --over A,B,C", 2, ["--counts"]),
         ("uniformity fair.csv --observations --over 6", 2, ["--size"]),

@@ -54,3 +54,13 @@ def test_a_study_prints_its_table_and_saves_its_files(command, tmp_path):
     assert len(out.read_text().splitlines()) == 5
     [listed] = json.loads(command("study", "list", "--json").stdout)
     assert "paired(size=64" in command("study", "show", listed["id"]).stdout
+
+
+def test_a_file_of_draws_is_tested_on_the_server(command, tmp_path):
+    (rolls := tmp_path / "rolls.csv").write_text("roll\n3\n1\n7\n4\n")
+    flags = "--observations", "--over", "1..6", "--seed", 1
+    here, there = (command("test", "uniformity", rolls, *flags, *more) for more in ([], ["--hosted"]))
+    assert (there.exit_code, there.stdout.splitlines()[0]) == (1, here.stdout.splitlines()[0])
+    named = command("test", "identity", rolls, "--observations", "--target", "poisson(4)", "--hosted")
+    assert named.exit_code == 3
+    assert "identity" in command("jobs").stdout

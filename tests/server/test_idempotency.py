@@ -18,6 +18,7 @@ UNIFORM = {"family": "uniform", "size": 10}
 # These set a state, or return the one thing that their address names, so a repeat changes nothing.
 HARMLESS_TO_REPEAT = {
     *("cancel_job", "cancel_study", "open_round", "take_hint", "upload_roster", "preview_roster"),
+    "preview_reading",
     *("open_round_for_all", "end_round", "set_countdown", "give_last_call", "let_finish"),
     *("share_job", "share_study"),
     *("start_attempt", "answer_instance", "abandon_attempt", "hand_in_source"),

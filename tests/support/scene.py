@@ -7,6 +7,7 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
+from condlab import Observations
 from tests.support.homework import HOMEWORK, exact, give_up, stopping_after
 from tests.support.lesson import CLASS as WHOLE_CLASS
 
@@ -145,6 +146,8 @@ def _laboratory(lab, suffix):
         repetitions=10,
         seed=1,
     )
+    recorded = lab.submit("uniformity", Observations(counts={"heads": 70, "tails": 30}), epsilon=0.1)
+    recorded.wait(progress=False)
     job.wait(progress=False)
     study.wait(progress=False)
     return {
@@ -153,6 +156,8 @@ def _laboratory(lab, suffix):
         "truth": f"/catalog/{name}/truth",
         "playground": f"/sessions/{session.id}",
         **_sequences(lab, f"features-{suffix}"),
+        "data": "/data",
+        "data-job": f"/jobs/{recorded.id}",
         "new-job": "/jobs/new",
         "job": f"/jobs/{job.id}",
         "new-study": "/studies/new",

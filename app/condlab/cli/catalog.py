@@ -60,6 +60,11 @@ def upload(
         say(f"Hosted {hosted.name}{how}: {hosted.domain}, behind {', '.join(hosted.oracles)}.")
         if account := hosted.reading or hosted.formula:
             say_reading(source, account.text)
+        if hosted.tallied:
+            say(
+                "Its weights are the tallied shares, taken as exact. To test the draws themselves, use "
+                "`condlab test --observations`, or the page Test your data."
+            )
 
 
 @commands.command("list")

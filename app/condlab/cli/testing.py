@@ -171,7 +171,7 @@ def run_tester(
         ]
         opened = [each.id for each in oracles if isinstance(each, Session)]
         if hosted:
-            job = lab.submit(tester, *opened, **question, seed=seed)
+            job = lab.submit(tester, *(samples or opened), **question, seed=seed)
         else:
             result = _run_with_a_bar(
                 tester, [*samples, *oracles], seed=seed, tally=plot is not None, **question
@@ -182,7 +182,10 @@ def run_tester(
             say(f"warning: {job.view.warning}", aside=True)
         if not wait:
             return say_submitted(job.view, as_json, readings=files.to_json())
-        raise typer.Exit(follow(job, as_json, readings=files.to_json()))
+        status = follow(job, as_json, readings=files.to_json())
+        if plot is not None:
+            job.wait().plot(plot)
+        raise typer.Exit(status)
     status = say_finding(result, as_json, sessions=opened, readings=files.to_json())
     if not as_json:
         files.say()
@@ -315,19 +318,19 @@ def _require_hostable(
 ) -> None:
     if not (hosted or wait):
         raise InvalidInput("--no-wait goes with --hosted.", field="wait")
-    if hosted and sampled:
+    if hosted and 0 < len(sampled) < len(sources):
         raise InvalidInput(
-            "A sample cannot be tested with --hosted: the server would draw from it again and again, as if "
-            "it were an exact law. Leave out --hosted.",
+            "--hosted compares two samples, or two hosted distributions. For one of each, leave it out.",
             field="sources",
         )
-    if hosted and any(is_local(source) for source in sources):
+    if hosted and not sampled and any(is_local(source) for source in sources):
         raise InvalidInput(
-            "--hosted tests distributions that the server hosts. Upload the file or spec, and give its name.",
+            "--hosted tests distributions that the server hosts. Upload the file or spec, and give its name. "
+            "For a file of draws, add --observations or --counts.",
             field="sources",
         )
-    if plot is not None and hosted:
-        raise InvalidInput("A hosted job keeps no draws to plot. Leave out --hosted or --plot.", field="plot")
+    if plot is not None and hosted and not (sampled and wait):
+        raise InvalidInput("With --hosted, --plot needs a file of draws, and no --no-wait.", field="plot")
     if plot is not None and not (plot.parent.is_dir() and plot.suffix.lower() in (".png", ".svg", ".pdf")):
         raise InvalidInput("--plot takes a .png, .svg or .pdf file in a folder that exists.", field="plot")
 

@@ -3,18 +3,21 @@
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypeAlias, overload
+from typing import Any, TypeAlias, cast, overload
 
 from condlab import limits
 from condlab.client.catalog import spec_of
 from condlab.client.http import Http, new_key, segment
+from condlab.client.recorded import recorded_fields
 from condlab.client.session import Session
 from condlab.client.studies import Study
 from condlab.client.work import Work
 from condlab.distributions import DistributionLike
 from condlab.errors import InvalidInput
+from condlab.oracles.observations import Observations
 from condlab.protocol.jobs import JobPage, JobView
 from condlab.protocol.studies import StudyPage, StudySummary, StudyView
+from condlab.testers.planning import Target
 from condlab.testers.registry import given_options
 from condlab.testers.result import Result
 
@@ -80,44 +83,46 @@ class JobCalls:
     def submit(
         self,
         tester: str,
-        session: Session | str,
-        other: Session | str | None = None,
+        session: Session | str | Observations,
+        other: Session | str | Observations | None = None,
         *,
         epsilon: float,
         delta: float = 0.05,
-        target: DistributionLike | None = None,
+        target: Target | None = None,
         seed: int | None = None,
         **options: Any,
     ) -> Job:
-        """Have the server run a tester on your session, as `condlab.run` would here.
+        """Have the server run a tester on your session or your recorded draws, as `condlab.run` would here.
 
         The queries are charged to the session; `session.refresh()` shows the cost afterwards. Bad arguments
-        are refused at once, and nothing is charged.
+        are refused at once, and nothing is charged. Recorded draws are sent to the server, which deletes them
+        when the job ends. If they do not suit the question, the job fails and says why.
 
         Args:
             tester: A tester's name, or a problem such as "uniformity" for its cheapest tester.
-            session: The session to query, or its id.
-            other: A second session, for a tester that compares two hidden distributions.
+            session: The session to query, or its id; or `Observations` of numbers, strings or tuples.
+            other: A second of the same kind, to compare with the first.
             epsilon: The smallest total variation distance that must be detected, between 0 and 1.
             delta: The largest acceptable chance of a wrong answer.
-            target: The known distribution that an identity or distance tester compares with. A formula is
-                compiled at submission.
+            target: The known distribution that an identity or distance tester compares with. For
+                `Observations` it may also be a dict of value: share, a frozen `scipy.stats` law, or a law's
+                name such as "poisson(0.61)".
             seed: Fixes the tester's own random choices.
             **options: The tester's options, as for `condlab.run`.
 
         Returns:
             The job, at once. Its `wait` gives the result.
         """
-        body = {
-            "tester": tester,
-            "sessions": [_session_id(each) for each in (session, other) if each is not None],
-            "epsilon": epsilon,
-            "delta": delta,
-            "target": None if target is None else spec_of(target),
-            "seed": seed,
-            **given_options(options),
-        }
-        return Job(self._http, self._http.call(JobView, "POST", "/v1/jobs", body=body, key=new_key()))
+        sources = [each for each in (session, other) if each is not None]
+        body = {"tester": tester, "epsilon": epsilon, "delta": delta, "seed": seed, **given_options(options)}
+        if any(isinstance(each, Observations) for each in sources):
+            path = "/v1/jobs/recorded"
+            body |= recorded_fields(sources, target)
+        else:
+            path = "/v1/jobs"
+            body["sessions"] = [_session_id(each) for each in sources]
+            body["target"] = None if target is None else spec_of(cast(DistributionLike, target))
+        return Job(self._http, self._http.call(JobView, "POST", path, body=body, key=new_key()))
 
     def job(self, job_id: str) -> Job:
         """Find a job that you submitted earlier.
@@ -237,7 +242,9 @@ def _listed(given: object) -> list[Any]:
 def _session_id(session: object) -> str:
     if not isinstance(session, Session | str):
         raise InvalidInput(
-            "A hosted job runs on a session or its id. For a local oracle, use condlab.run.", field="sessions"
+            "A hosted job runs on a session, its id, or condlab.Observations(draws). For a local oracle or a "
+            "function, use condlab.run.",
+            field="sessions",
         )
     return session if isinstance(session, str) else session.id
 

@@ -43,6 +43,7 @@ class Session(Oracle):
     def __init__(self, http: Http, view: SessionView) -> None:
         super().__init__(view.domain, view.oracles)
         self.id = view.id
+        self.tallied = view.tallied
         self.distribution = view.distribution
         self._http = http
         self._path = f"/v1/sessions/{segment(view.id)}"

@@ -47,6 +47,8 @@ class Oracle(PointMethods, SequenceMethods):
         4
     """
 
+    tallied = False
+    """Whether it draws from the shares in a file of recorded draws, as if they were exact."""
     user_supplied = False
     """True where the answers come from a user's code. Runs then add the checks on plain draws."""
     draw_order: DrawOrder = "sorted"

@@ -14,6 +14,9 @@ Name = Annotated[str, Field(pattern=NAME_PATTERN, max_length=100, examples=["loa
 Kinds = Annotated[list[Kind], Field(min_length=1, max_length=8, fail_fast=True)]
 
 _PRIVATE = "Whether only its owner and the admin can see or query it. To anyone else it does not exist."
+TALLIED = (
+    "Whether its weights are a tally of draws. Tests then speak of those shares, not of the draws' source."
+)
 
 
 class HostingOptions(Body):
@@ -87,6 +90,7 @@ class DistributionView(WithOracles, _Named):
     on_zero_mass: OnZeroMass
     mine: bool = Field(description="Whether the caller may read its truth.")
     private: bool = Field(False, description=_PRIVATE)
+    tallied: bool = Field(False, description=TALLIED)
     created_at: datetime
     reading: ReadingView | None = Field(None, description="Only in the reply to the upload of its file.")
     formula: FormulaView | None = Field(None, description="In place of `reading`, for a DIMACS file.")

@@ -90,11 +90,20 @@ class WorkView(View):
     finished_at: datetime | None
 
 
+class RecordedView(View):
+    """What a job on recorded data tests. The draws themselves are deleted when it ends."""
+
+    samples: list[str] = Field(description="Each file's name, or else its number of draws.")
+    target: str | None = Field(description="What they are compared with, in a few words.")
+    readings: list[str] = Field([], description="Once it has succeeded, how each file was read.")
+
+
 class JobView(WorkView):
     """A job, with its result once it has succeeded."""
 
     tester: str = Field(description="The tester that runs, also where a problem was named.")
-    sessions: list[str]
+    sessions: list[str] = Field(description="Empty for a job on recorded data.")
+    recorded: RecordedView | None = Field(None, description="Only for a job on recorded data.")
     epsilon: float
     warning: str | None = Field(description="Set if the budget may not cover the run.")
     result: Result | None

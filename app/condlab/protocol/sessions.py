@@ -7,7 +7,7 @@ from pydantic import ConfigDict, Field
 
 from condlab.oracles.kinds import Kind
 from condlab.protocol.base import Body, Budget, Seed, View
-from condlab.protocol.catalog import Kinds, Name
+from condlab.protocol.catalog import TALLIED, Kinds, Name
 from condlab.protocol.domains import WithOracles
 
 
@@ -37,6 +37,7 @@ class SessionView(WithOracles, _SessionName):
     remaining: int = Field(description="What the budget, and any allowance, still permit.")
     entries: int = Field(description="The length of the log.")
     labelled: bool = Field(description="Whether `…/labels` has names for the points, or the positions.")
+    tallied: bool = Field(False, description=TALLIED)
     created_at: datetime
 
 

@@ -14,6 +14,10 @@ INDEPENDENT = "the draws are independent and follow one law"
 INDEPENDENT_SAMPLERS = "all draws are independent, within and between the samplers"
 CONSISTENT = "the conditional answers are true conditionals of the plain draws"
 BY_POSITION = "the points correspond by position, as no labels match them"
+TALLIED = (
+    "the tallied shares are exact probabilities, so it is about those shares and not about the source of the "
+    "recorded draws (to test that, use the server's page Test your data, at /data, or condlab.Observations)"
+)
 SOURCE_OF_DRAWS = "source of the draws"
 """What a claim about draws already made is about. It may be a die or a survey as well as a sampler."""
 REFERENCES = {"uniform": "uniform", "target": "the target", "oracle": "the second"}

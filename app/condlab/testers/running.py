@@ -21,7 +21,7 @@ from condlab.oracles.base import Oracle
 from condlab.testers import planning, registry
 from condlab.testers.allocating import allocate, budget_warning, limit_samplers, tester_plan
 from condlab.testers.base import Plan, Task
-from condlab.testers.claims import CONSISTENT, claim_of
+from condlab.testers.claims import CONSISTENT, TALLIED, claim_of
 from condlab.testers.intervals.tolerance import TOLERANCE, require_below
 from condlab.testers.planning import Target
 from condlab.testers.question import Question, Run
@@ -29,7 +29,7 @@ from condlab.testers.result import Finding, Inconclusive, Interval, Narrowing, R
 from condlab.testers.sources import Source, SourceLike, as_source
 from condlab.testers.spaces import space_of
 
-__all__ = ["OnInterval", "Progress", "budget_warning", "prepare", "run"]
+__all__ = ["OnInterval", "Progress", "budget_warning", "check_arguments", "prepare", "run"]
 
 Progress: TypeAlias = Callable[[int, Plan], None]
 """Called with the queries spent so far and the plan: once before the first request, then after each."""
@@ -121,6 +121,7 @@ def run(
     question = _question(tester, sources, epsilon, delta, target, over, options, views)
     limit_samplers(question, sources)
     space = space_of(question, sources)
+    space.scope.assumptions += [TALLIED] * any(each.oracle.tallied for each in sources if each.oracle)
     space.scope.remarks += [f"one draw in every {thin:,} was kept"] * (thin > 1)
     state = Run(question, space, sources, allocate(question, space, sources), checks_rng)
     if warning := budget_warning(state.allocation.plan, [each.oracle for each in sources if each.oracle]):
@@ -183,6 +184,35 @@ def prepare(
     return tester_plan(question, space_of(question, sources), sources)
 
 
+def check_arguments(
+    tester: str,
+    count: int,
+    *,
+    plain: str | None,
+    epsilon: float,
+    delta: float,
+    target: object,
+    options: dict[str, Any],
+) -> dict[str, Any]:
+    """Make the checks of `run` that need only the `count` of sources, and return the options that are set.
+
+    If a source has plain draws only, `plain` begins the sentence that says so.
+    """
+    planning.require_oracle_count(tester, count)
+    options = planning.checked_options(tester, options)
+    require_fraction(epsilon=epsilon, delta=delta)
+    require_below(options.get(TOLERANCE.name, 0), epsilon)
+    if plain is not None and all(each.oracle != "samp" for each in registry.named(tester)):
+        raise OracleNotAllowed(
+            f"{plain} plain draws only, and {tester} needs conditional ones. Name the problem instead: "
+            f'condlab.run("{registry.problem_of(tester)}", …).',
+            requested=registry.named(tester)[0].oracle,
+            oracles=["samp"],
+        )
+    planning.require_reference(tester, count, target)
+    return options
+
+
 def _question(
     tester: str,
     sources: Sequence[Source],
@@ -194,22 +224,13 @@ def _question(
     views: Any = None,
 ) -> Question:
     """The question that these arguments ask, or the error that names the wrong one. It makes no draw."""
-    planning.require_oracle_count(tester, len(sources))
-    options = planning.checked_options(tester, options)
-    require_fraction(epsilon=epsilon, delta=delta)
-    require_below(options.get(TOLERANCE.name, 0), epsilon)
+    bare = next((source for source in sources if source.oracle is None), None)
+    plain = None if bare is None else "A bare function gives" if bare.total is None else "Observations are"
+    options = check_arguments(
+        tester, len(sources), plain=plain, epsilon=epsilon, delta=delta, target=target, options=options
+    )
     if views is not None and not (isinstance(views, Mapping) and all(map(callable, views.values()))):
         raise InvalidInput('views must be a dict of name: function, such as {"size": len}.', field="views")
-    plain = next((source for source in sources if source.oracle is None), None)
-    if plain is not None and all(each.oracle != "samp" for each in registry.named(tester)):
-        raise OracleNotAllowed(
-            f"{'A bare function gives' if plain.total is None else 'Observations are'} plain draws only, and "
-            f"{tester} needs conditional ones. Name the problem instead: "
-            f'condlab.run("{registry.problem_of(tester)}", …).',
-            requested=registry.named(tester)[0].oracle,
-            oracles=["samp"],
-        )
-    planning.require_reference(tester, len(sources), target)
     # Only when a spec or a file is loaded is its domain known.
     if isinstance(target, str | PathLike) or (
         isinstance(target, dict) and isinstance(target.get("family"), str)

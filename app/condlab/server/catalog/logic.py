@@ -4,7 +4,7 @@ from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Row, Select, exists, or_, select, true, update
+from sqlalchemy import ColumnElement, Connection, Row, Select, exists, insert, or_, select, true, update
 from sqlalchemy.exc import IntegrityError
 
 from condlab import limits
@@ -13,13 +13,14 @@ from condlab.distributions.sequences import SequenceDistribution
 from condlab.errors import Conflict, Forbidden, LimitExceeded, NameTaken, NotFound
 from condlab.protocol.catalog import DistributionPage, DistributionView, HostingOptions, Truth
 from condlab.server.caller import Caller
-from condlab.server.catalog.schema import NAME, distributions
+from condlab.server.catalog.schema import NAME, TALLIED, TALLY_MARK, distribution_chunks, distributions
 from condlab.server.catalog.staging import staged
 from condlab.server.catalog.store import Packed, insert_distribution
 from condlab.server.database.columns import now
 from condlab.server.database.connections import Database, page
 
 _d = distributions.c
+_ROWS = select(distributions, TALLIED)
 
 
 def require_free_name(connection: Connection, caller: Caller, name: str) -> None:
@@ -30,13 +31,22 @@ def require_free_name(connection: Connection, caller: Caller, name: str) -> None
 
 
 def publish(
-    db: Database, caller: Caller, name: str, distribution: Distribution, options: HostingOptions
+    db: Database,
+    caller: Caller,
+    name: str,
+    distribution: Distribution,
+    options: HostingOptions,
+    *,
+    tallied: bool = False,
 ) -> DistributionView:
     packed = staged(db, caller.id, Packed.of(distribution))
     try:
         with db.write() as connection:
             stored = insert_distribution(connection, caller.id, name, packed, options)
-            return view(connection.execute(select(distributions).filter_by(id=stored)).one(), caller)
+            if tallied:
+                mark = {"distribution_id": stored, "position": TALLY_MARK, "data": b""}
+                connection.execute(insert(distribution_chunks), mark)
+            return view(connection.execute(_ROWS.where(_d.id == stored)).one(), caller)
     except IntegrityError:
         raise _taken(name) from None
 
@@ -56,7 +66,7 @@ def visible(caller: Caller, *, archived: bool = False) -> Select[Any]:
     meant = [_d.private_name.is_not(None) & (_d.owner_id == caller.id), _d.name.is_not(None) & no_own]
     if caller.role == "admin":
         meant.append(_d.private_name.is_not(None) & no_own & ~exists_other(other.c.name == _d.private_name))
-    query = select(distributions).where(or_(*meant))
+    query = _ROWS.where(or_(*meant))
     return query if archived else query.where(_d.archived_at.is_(None))
 
 
@@ -93,9 +103,8 @@ def set_private(connection: Connection, caller: Caller, name: str, *, private: b
         row = find_owned(connection, caller, name, archived=True)
     names = {"name": None if private else name, "private_name": name if private else None}
     try:
-        return connection.execute(
-            update(distributions).filter_by(id=row.id).values(names).returning(distributions)
-        ).one()
+        connection.execute(update(distributions).filter_by(id=row.id).values(names))
+        return connection.execute(_ROWS.where(_d.id == row.id)).one()
     except IntegrityError:
         raise NameTaken(
             f"Another distribution has the name {name!r}. Host this one again under a new name.", field="name"

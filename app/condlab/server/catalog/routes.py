@@ -81,7 +81,8 @@ def upload_distribution(
     with db.read() as connection:
         logic.require_free_name(connection, caller, name)
     found, account = upload.read(cache)
-    return logic.publish(db, caller, name, found, upload.options).model_copy(update=account)
+    hosted = logic.publish(db, caller, name, found, upload.options, tallied=bool(upload.options.observations))
+    return hosted.model_copy(update=account)
 
 
 @router.get("/distributions")

@@ -9,6 +9,7 @@ from sqlalchemy import (
     LargeBinary,
     String,
     Table,
+    exists,
     func,
 )
 
@@ -46,4 +47,14 @@ distribution_chunks = Table(
     Column("distribution_id", Id, ForeignKey("distributions.id"), primary_key=True),
     Column("position", Integer, primary_key=True),
     Column("data", LargeBinary, nullable=False),
+)
+TALLY_MARK = -1
+"""The position of an empty chunk, which says that the weights were tallied from a file of draws."""
+TALLIED = (
+    exists()
+    .where(
+        distribution_chunks.c.distribution_id == distributions.c.id,
+        distribution_chunks.c.position == TALLY_MARK,
+    )
+    .label("tallied")
 )

@@ -49,7 +49,7 @@ class Upload:
         reading = self.options.model_dump(include=set(FileOptions.model_fields), exclude_none=True)
         if self.is_formula:
             _require_no_table_option(reading, self.options.oracles or [])
-            law, formula = _read_formula(self.content)
+            law, formula = read_formula(self.content)
             return law, {"formula": formula}
         content = inflated(self.content, limits.MAX_UPLOAD_BYTES)
         if len(content) > limits.MAX_JSON_BYTES:
@@ -75,7 +75,8 @@ def _require_no_table_option(reading: dict[str, Any], oracles: list[Kind]) -> No
         raise InvalidInput(detail, field="oracles")
 
 
-def _read_formula(content: bytes) -> tuple[Distribution, FormulaView]:
+def read_formula(content: bytes) -> tuple[Distribution, FormulaView]:
+    """The solutions of a DIMACS file, and the account of how it was read."""
     formula = read_dimacs(content)
     law = compile_formula(formula)
     parts = [counted(formula.variables, "variable"), counted(len(formula.clauses), "clause")]

@@ -26,7 +26,11 @@ async def _acquire_slot(request: TheRequest) -> None:
 
 def _holds_formula(given: object) -> bool:
     specs = given if isinstance(given, list) else [given]
-    return any(isinstance(spec, dict) and spec.get("family") == "cnf" for spec in specs)
+    return any(
+        isinstance(spec, dict)
+        and (spec.get("family") == "cnf" or spec.get("formula") or _holds_formula(spec.get("spec")))
+        for spec in specs
+    )
 
 
 BUILDS_SPECS = Depends(_acquire_slot)

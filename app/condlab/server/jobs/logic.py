@@ -14,11 +14,11 @@ from condlab.errors import BudgetWarning, IdempotencyMismatch
 from condlab.protocol import wire
 from condlab.protocol.jobs import JobView, NewJob
 from condlab.server.caller import Caller
-from condlab.server.jobs import store, targets
+from condlab.server.jobs import recorded, store, targets
 from condlab.server.jobs.oracle import LedgerOracle
 from condlab.server.services import Services
 from condlab.testers import running
-from condlab.testers.result import Interval, Narrowing
+from condlab.testers.result import Interval, Narrowing, Result
 
 
 class Headway(NamedTuple):
@@ -56,6 +56,8 @@ def run(
     services: Services, caller: Caller, job_id: str, inputs: dict[str, Any], report: Callable[[Headway], None]
 ) -> Any:
     """The result, as plain JSON values. `report` is told of the job's headway after each request."""
+    if "recorded" in inputs:
+        return orjson.loads(wire.dumps(recorded.run(inputs)))
     narrowing: Narrowing = []
 
     def narrowed(spent: int, interval: Interval) -> None:
@@ -91,4 +93,9 @@ def view(row: Row[Any]) -> JobView:
     fields = store.fields(row)
     if row.outcome:
         fields["narrowing"] = row.outcome.get("narrowing", [])
+    if row.outcome and "recorded" in fields:
+        result = Result.from_dict(row.outcome)
+        fields["recorded"] = {**fields["recorded"], "readings": row.outcome["readings"]}
+        fields.update(tester=result.tester, progress={"done": result.queries, "total": result.queries})
+        return JobView(**fields, result=result)
     return JobView(**fields, result=row.outcome)

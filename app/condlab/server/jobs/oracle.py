@@ -32,6 +32,7 @@ class LedgerOracle(Oracle):
         self._prefix = prefix
         view = self._view()
         self._remaining = view.remaining
+        self.tallied = view.tallied
         super().__init__(view.domain, view.oracles)
 
     @property

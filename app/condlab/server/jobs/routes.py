@@ -4,10 +4,11 @@ from fastapi import Response
 from fastapi.responses import StreamingResponse
 
 from condlab.protocol.jobs import JobPage, JobView, NewJob
+from condlab.protocol.recorded import NewRecordedJob, Readings, RecordedData
 from condlab.server.http.compiling import BUILDS_SPECS
-from condlab.server.http.dependencies import Anyone, Member
+from condlab.server.http.dependencies import HEAVY, Anyone, Member
 from condlab.server.http.routing import After, Limit, api_router
-from condlab.server.jobs import logic, store
+from condlab.server.jobs import logic, recorded, store
 from condlab.server.jobs.dependencies import Key, TheQueue
 from condlab.server.jobs.events import EVENTS, event_stream
 from condlab.server.services import TheServices
@@ -23,6 +24,31 @@ def submit_job(
     return logic.view(
         store.submit(services, queue, caller, "job", body, key, lambda: logic.check(services, caller, body))
     )
+
+
+@router.post("/jobs/recorded", status_code=202, dependencies=[HEAVY])
+def submit_recorded_job(
+    services: TheServices, queue: TheQueue, caller: Member, body: NewRecordedJob, key: Key = None
+) -> JobView:
+    """Test draws that were already made. It is a job like any other, and needs no session.
+
+    A file that cannot be read fails the job. `POST /v1/readings` finds that out first, and gives advice.
+    """
+
+    def check() -> store.Checked:
+        return recorded.check(body, logic.seed_or_fresh(body.seed))
+
+    return logic.view(store.submit(services, queue, caller, "job", body, key, check))
+
+
+@router.post("/readings", dependencies=[BUILDS_SPECS])
+def preview_reading(_: Member, body: RecordedData) -> Readings:
+    """Say how a job would read these files. Nothing is tested or stored.
+
+    A refusal's `advice` lists options that would settle it: for `reading`, or if its `part` is `target`, for
+    `target.reading`.
+    """
+    return Readings(readings=recorded.load(body).readings)
 
 
 @router.get("/jobs")

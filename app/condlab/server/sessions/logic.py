@@ -14,7 +14,7 @@ from condlab.oracles.kinds import Kind, as_kinds, require_kind
 from condlab.protocol.sessions import NewSession, SessionPage, SessionView
 from condlab.server.caller import Caller
 from condlab.server.catalog import logic as catalog
-from condlab.server.catalog.schema import NAME, distributions
+from condlab.server.catalog.schema import NAME, TALLIED, distributions
 from condlab.server.catalog.store import fingerprint
 from condlab.server.database.columns import new_id, now
 from condlab.server.database.connections import Database, page
@@ -33,6 +33,7 @@ _VIEWS = select(
     distributions.c.size,
     distributions.c.length,
     distributions.c.alphabet,
+    TALLIED,
     LABELLED.label("labelled"),
     allowances.c.remaining.label("allowed"),
 ).select_from(SESSIONS.outerjoin(allowances, _ITS_ALLOWANCE))

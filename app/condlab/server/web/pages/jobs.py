@@ -7,6 +7,7 @@ from fastapi import Query, Request, Response
 from condlab import limits
 from condlab.errors import NotFound
 from condlab.protocol.jobs import JobView
+from condlab.protocol.recorded import SampleOptions
 from condlab.protocol.sessions import SessionView
 from condlab.protocol.studies import Family
 from condlab.server.catalog import logic as catalog
@@ -22,16 +23,33 @@ from condlab.server.web.access import Account
 from condlab.server.web.fields import family_forms, fields_of, option_fields
 from condlab.server.web.graphs import graphs_of, narrowing_graph
 from condlab.server.web.rendering import PAGE_ROWS, page_router, render
+from condlab.tables.options import FileOptions
 from condlab.testers.registry import NAMES, PROBLEMS, list_testers, problem, references
 
 router = page_router()
 
 _PLOTTED_REQUESTS = 120
+# A file travels in base64, which takes four bytes for three.
+_MOST_FILE_BYTES = limits.MAX_JSON_BYTES * 3 // 4
 
 
 @router.get("/jobs")
 def jobs_page(request: Request, services: TheServices, caller: Account, after: After = None) -> Response:
     return render(request, "lab/jobs.html", page=jobs.list_jobs(services, caller, after, PAGE_ROWS))
+
+
+@router.get("/data")
+def data_form(request: Request, _: Account) -> Response:
+    # The page has controls of its own for these.
+    apart = ("observations", "column", "other_column")
+    options = [each for each in fields_of(SampleOptions) if each.name not in apart]
+    return render(
+        request,
+        "lab/data.html",
+        options=options,
+        target_options=fields_of(FileOptions),
+        most_bytes=_MOST_FILE_BYTES,
+    )
 
 
 @router.get("/jobs/new")
@@ -61,7 +79,7 @@ def job_form(
 def job_page(request: Request, services: TheServices, caller: Account, job_id: str) -> Response:
     job = jobs.get_job(services, caller, job_id)
     tested = _tested(services, caller.holder, job)
-    costs = _costs(services, tested[0], job)
+    costs = _costs(services, tested[0], job) if tested else []
     return render(
         request,
         "lab/job.html",

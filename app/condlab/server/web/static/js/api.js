@@ -43,7 +43,7 @@ export async function request(method, path, body, keyed = false) {
   // The page itself knows where to send someone who is signed out.
   if (reply.status === 401) location.reload();
   const problem = await reply.json().catch(() => ({ detail: `The server answered with error ${reply.status}.` }));
-  throw Object.assign(new Problem(problem.detail, problem.field), { status: reply.status });
+  throw Object.assign(new Problem(problem.detail, problem.field), { status: reply.status, facts: problem });
 }
 
 export async function call(method, path, body, keyed) {
