@@ -27,6 +27,9 @@ FILES = {
     "from-zero.csv": "index,p\n0,0\n1,0.1\n2,0.2\n3,0.7\n",
     "numbered.csv": "value,count\n1,1000\n2,2000\n3,7000\n",
     "ids.txt": "".join(f"{k**3}\n" for k in range(2, 500)),
+    "heads.csv": "rownames,heads,Freq\n1,1,4980\n2,0,2530\n3,2,2490\n",
+    "pairs.csv": "draw,a,b\n1,1,3\n2,2,4\n3,1,4\n",
+    "amounts.csv": "amount\n" + "".join(f"{1.37**k:.2f}\n" for k in range(40)),
     "uniq.txt": "     9 3\n     4 1\n     5 2\n",
 }
 
@@ -45,6 +48,12 @@ def files(tmp_path):
         ("uniformity stuck.csv --observations --over 1..6", 1, ["6 never came"]),
         ("uniformity stuck.csv --observations --size 2^40", 1, ["N = 1,099,511,627,776"]),
         ("uniformity stuck.csv --observations", 3, ["5 values were seen", "--size"]),
+        ("identity heads.csv --counts --target binom(2,1/2)", 0, ["1: 4980, 0: 2530", "column 'rownames'"]),
+        ("uniformity pairs.csv --observations --column a --column b", 3, ["'a + b' as 6 draws"]),
+        ("uniformity pairs.csv --rows --column a --column b", 3, ["2 items out of 4: 3 draws"]),
+        ("equality pairs.csv --column a --other-column b", 3, ["'a' as 3 draws", "'b' as 3 draws"]),
+        ("identity amounts.csv --target benford --first-digit", 3, ["40 draws, N = 9"]),
+        ("uniformity from-zero.csv --seed 1", 1, [": 3 came"]),
         ("uniformity sixes.csv", 0, ["as weights, N = 30", "looks like observations", "--observations"]),
         ("uniformity sixes.csv --observations --size 6", 1, ["30 draws"]),
         ("uniformity bits.json --counts", 0, ["counts of 1,000 draws, N = 4 (00: 253, 01: 246, 10: 250"]),

@@ -2,7 +2,6 @@
 
 import json
 import warnings
-from collections.abc import Sequence
 from dataclasses import fields
 from pathlib import Path
 from typing import Annotated, Any
@@ -159,10 +158,10 @@ def run_tester(
             samples = files.samples(sampled, stated, counts, over, known)
             enough = limits.MAX_BUDGET
         else:
+            files.warn_of_weights(laws, table, "observations" in reading)
             _, plan = running.prepare(tester, oracles, **question)
             samples, tester = [], plan.tester
             enough = min(max(plan.max_queries, 1), limits.MAX_BUDGET)
-            files.warn_of_weights(laws, table, "observations" in reading)
         oracles = [
             lab.open_session(each.name, enough if budget is None else budget)
             if isinstance(each, _Unopened)
@@ -258,8 +257,7 @@ def list_testers(as_json: AsJson = False) -> None:
 class _FromZero(LocalOracle):
     """The oracle of a file that numbers its points from 0, whose witnesses do so too."""
 
-    def labels(self, points: Sequence[int]) -> list[str]:
-        return [str(point - 1) for point in points]
+    _first_number = 0
 
 
 class _Unopened(Oracle):

@@ -36,6 +36,8 @@ class LocalOracle(Oracle):
         (True, 95)
     """
 
+    _first_number = 1  # what witnesses call point 1; the command sets 0 for a file that counts from there
+
     def __init__(
         self,
         distribution: DistributionLike,

@@ -12,7 +12,7 @@ from condlab.distributions.files.reading import Reading
 from condlab.domains import Domain, Sequences
 from condlab.errors import InvalidInput
 from condlab.oracles.base import DrawOrder
-from condlab.values.draws import Values, as_draws, as_values, counted, keys, shown
+from condlab.values.draws import Values, as_draws, as_values, counted, keys, plain, shown
 from condlab.values.supports import Support, as_support
 
 
@@ -101,7 +101,7 @@ class Observations:
         """Say where in the file this value first came, such as "line 7", or return None."""
         if self.lines is None:
             return None
-        found = zip(keys(self.values), self.counts, self.lines, strict=True)
+        value, found = plain(value), zip(keys(self.values), self.counts, self.lines, strict=True)
         return next((f"{self.line_name} {line:,}" for each, n, line in found if n and each == value), None)
 
     def _columns(self, counts: Any) -> tuple[list[Any], list[Any]]:

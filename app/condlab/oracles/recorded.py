@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import product
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -24,13 +24,16 @@ from condlab.tables.content import content_of
 from condlab.tables.decoding import Text
 from condlab.tables.model import one_of, refusal, refusal_at
 from condlab.values.draws import as_draws
-from condlab.values.laws import is_law
-from condlab.values.named import BENFORD
+from condlab.values.laws import Law, is_law, is_multivariate
+from condlab.values.named import BENFORD, named_target
+from condlab.values.rounding import unrounded
 from condlab.values.sequences import as_rows
 
 _BETWEEN_SYMBOLS = re.compile(r"""[\s,;\[\]()"]+""")
 _RANGE = re.compile(r"(-?[\d^e_]+)\.\.(<?)(-?[\d^e_]+)")
 _MOST_ITEMS = 10**5
+ROUNDED = "the numbers are taken as rounded to the nearest last digit, and no finer difference can show"
+Sample = TypeVar("Sample")
 Values = Sequence[Hashable]
 
 
@@ -43,6 +46,7 @@ def read_observations(
     start: int | None = None,
     rows: bool = False,
     first_digit: bool = False,
+    target: Any = None,
     **options: object,
 ) -> Observations:
     """Read a file of draws as `Observations`, whose `reading` says how it was read.
@@ -58,13 +62,18 @@ def read_observations(
         rows: If true, the cells of a row are together one draw. Rows that never repeat a value are
             `Subsets` or `Permutations`, and others are sequences.
         first_digit: If true, each number counts as its first digit, as in a test of Benford's law.
+        target: The law that the draws will be tested against, from `scipy.stats` or as text such as
+            `"poisson(0.61)"` or `"benford"`. It is checked that the file suits it. Give it to the run too.
         **options: How to read the file, as for `read_weights`. `column` may be a list of columns to pool.
     """
     given: dict[str, Any] = {"start": start, "first_digit": first_digit, **options}
-    if over is None and size is None and not (rows or first_digit):
+    if over is None and size is None and target is None and not (rows or first_digit):
         return _observations(read_pooled(source, counts, **given), None)
     values = over if over is None or isinstance(over, range) else list(over)
-    return read_samples([source], counts=counts, over=values, size=size, rows=rows, **given)[0]
+    law = named_target(target) if isinstance(target, str) else target
+    if target is not None and not (is_law(law) or isinstance(law, Mapping | Distribution)):
+        raise InvalidInput('target must be a law, such as "poisson(0.61)" or "benford".', field="target")
+    return read_samples([source], counts=counts, over=values, size=size, rows=rows, target=law, **given)[0]
 
 
 def read_samples(
@@ -174,13 +183,31 @@ def _for_law(sample: FileSample, law: Any, start: int | None) -> Observations:
             raise refusal(detail, "start", one_of("start", 0, 1))
         sample = sample.renamed({value: k for k, value in enumerate(sample.counts, start)})
     if is_law(law):
-        return _observations(sample.as_numbers("The law").described(), None)
+        return for_target(_observations(sample.as_numbers("The law").described(), None), law)
     if law == BENFORD:
         sample = sample.as_numbers("Benford's law")
         if 2 * sum(sample.counts.get(digit, 0) for digit in law) < sum(sample.counts.values()):
             detail = "Benford's law is about first digits. Set first_digit=true to take those."
             raise refusal(detail, "first_digit", one_of("first_digit", True))
     return _observations(sample.over(list(law), []), list(law))
+
+
+def for_target(sample: Sample, target: Any) -> Sample | Observations:
+    """A file's `sample` with its rounding allowed for, if `target` is continuous. Others are unchanged."""
+    if not (isinstance(sample, Observations) and sample.reading and sample.lines is not None):
+        return sample
+    if not is_law(target) or is_multivariate(target) or (law := Law(target)).discrete:
+        return sample
+    if sample.draws.ndim > 1 or not all(isinstance(x, int | float) for x in sample.distinct()):
+        return sample
+    limits.require(len(sample), limits.MAX_POINTS, "draws for a continuous law", "Use fewer.", "file")
+    if (numbers := unrounded(np.repeat(sample.draws.astype(float), sample.counts), law)) is None:
+        return sample
+    found = Observations(numbers)
+    found.ordered, found.line_name = sample.ordered, sample.line_name
+    found.lines = np.repeat(sample.lines, sample.counts)
+    found.reading = replace(sample.reading, warnings=[*sample.reading.warnings, ROUNDED.capitalize() + "."])
+    return found
 
 
 def _by_rows(samples: Sequence[FileSample], items: Values) -> list[Observations]:

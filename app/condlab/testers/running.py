@@ -1,5 +1,6 @@
 """The one way from draws to a verdict."""
 
+import os
 import secrets
 import time
 import warnings
@@ -18,6 +19,7 @@ from condlab.distributions import distribution
 from condlab.domains import Domain
 from condlab.errors import BudgetExceeded, BudgetWarning, InvalidInput, OracleNotAllowed
 from condlab.oracles.base import Oracle
+from condlab.oracles.recorded import ROUNDED, for_target
 from condlab.testers import planning, registry
 from condlab.testers.allocating import allocate, budget_warning, limit_samplers, tester_plan
 from condlab.testers.base import Plan, Task
@@ -28,6 +30,7 @@ from condlab.testers.question import Question, Run
 from condlab.testers.result import Finding, Inconclusive, Interval, Narrowing, Refuted, Result, result_fields
 from condlab.testers.sources import Source, SourceLike, as_source
 from condlab.testers.spaces import space_of
+from condlab.values.named import named_target
 
 __all__ = ["OnInterval", "Progress", "budget_warning", "check_arguments", "prepare", "run"]
 
@@ -74,7 +77,8 @@ def run(
             interval that it returns is at most 2ε wide.
         delta: The most that the chance of a wrong answer may be.
         target: The known distribution to compare with: a dict, Counter or Series of value: weight; a
-            `scipy.stats` distribution; a list of weights for the values in `over`; a spec such as `{"family":
+            `scipy.stats` distribution, or text such as `"poisson(0.61)"` or `"benford"`;
+            a list of weights for the values in `over`; a spec such as `{"family":
             "zipf", "size": 100}`; the path of a weight file or a formula; or a `Distribution`.
         over: The possible values of a function or of draws, as a range, a collection, `Sequences`,
             `Permutations` or `Subsets`.
@@ -107,6 +111,9 @@ def run(
     """
     seed = secrets.randbits(53) if seed is None else as_seed(seed)
     given = [oracle] if other is None else [oracle, other]
+    if isinstance(target, str) and not os.path.exists(target):
+        target = named_target(target) or target
+    given = [for_target(oracle, target), *given[1:]]
     is_users = any(getattr(each, "user_supplied", True) for each in given)
     rng = np.random.default_rng([_TESTER_STREAM, seed])
     checks_rng = np.random.default_rng([_CHECKS_STREAM, seed]) if is_users else rng
@@ -123,6 +130,7 @@ def run(
     space = space_of(question, sources)
     space.scope.assumptions += [TALLIED] * any(each.oracle.tallied for each in sources if each.oracle)
     space.scope.remarks += [f"one draw in every {thin:,} was kept"] * (thin > 1)
+    space.scope.remarks += [ROUNDED] * (given[0] is not oracle)
     state = Run(question, space, sources, allocate(question, space, sources), checks_rng)
     if warning := budget_warning(state.allocation.plan, [each.oracle for each in sources if each.oracle]):
         warnings.warn(warning, BudgetWarning, stacklevel=2)

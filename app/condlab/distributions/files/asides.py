@@ -27,11 +27,11 @@ def leave_out_comments(table: Table, options: FileOptions) -> None:
         first = row.text(0)
         if row.line < top or not first.startswith("#") or is_missing(first):
             return False
-        if is_numbered:
-            return first[1:2] in "# " or not any(map(is_number, [first[1:], *row.filled[1:]]))
         # "#" and "# of pets" may be labels.
-        is_marked = first.startswith("# ") or (first == "#" and width > 1)
-        return is_marked and (len(row.cells) < width or not any(map(is_value, row.filled[1:])))
+        is_no_data = len(row.cells) < width or not any(map(is_value, row.filled[1:]))
+        if first == "#":
+            return width > 1 and (is_no_data or len(row.filled) > width)
+        return is_numbered or (first.startswith("# ") and is_no_data)
 
     def blocks(source: Iterator[Block]) -> Iterator[Block]:
         lines, count = list[int](), 0

@@ -118,11 +118,8 @@ def _observed(columns: _Columns, chosen: int | None, labels: int | None, charact
         # A column called draw or sample may only number the rows.
         named = columns.called(known.OBSERVATIONS, range(len(columns.names)))
         found = [k for k in named if not counts_up(columns.texts[k])] or list(columns.filled) or [0]
-        found = (
-            found[1:]
-            if columns.has_row_numbers and found[1:] and counts_up(columns.texts[found[0]])
-            else found
-        )
+        if columns.has_row_numbers and found[1:] and counts_up(columns.texts[found[0]]):
+            del found[0]
         found = [k for k in found if k in columns.filled] or found
         if len(found) > 1:
             raise refusal(

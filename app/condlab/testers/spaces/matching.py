@@ -12,6 +12,7 @@ from condlab.distributions.alignment import aligned, reordering, share_no_label
 from condlab.errors import InvalidInput
 from condlab.oracles.base import Oracle
 from condlab.oracles.function import FunctionOracle
+from condlab.oracles.local import LocalOracle
 from condlab.values.draws import shown
 from condlab.values.finite import EachValue
 from condlab.values.laws import is_law
@@ -20,8 +21,9 @@ from condlab.values.targets import on_support, value_table
 
 
 def numbers_of(oracle: Oracle) -> range:
-    """The numbers that an oracle's points stand for: its functions' own, or else 1…N."""
-    return oracle.values if isinstance(oracle, FunctionOracle) else range(1, oracle.size + 1)
+    """The numbers that an oracle's points stand for: its functions' or its file's own, or else 1…N."""
+    first = oracle._first_number if isinstance(oracle, LocalOracle) else 1
+    return oracle.values if isinstance(oracle, FunctionOracle) else range(first, first + oracle.size)
 
 
 def support_of(oracle: Oracle) -> Support:

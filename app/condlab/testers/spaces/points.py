@@ -18,7 +18,7 @@ from condlab.testers.question import Question, Run
 from condlab.testers.result import Refuted, Witness
 from condlab.testers.sources import MOST_CHECKED, Source, SourceOracle
 from condlab.testers.spaces.base import Space, ViewSample, or_uniform, scope_of
-from condlab.testers.spaces.matching import OraclePoints, in_one_order, on_points, support_of
+from condlab.testers.spaces.matching import OraclePoints, in_one_order, numbers_of, on_points, support_of
 from condlab.values.cells import Cells, OutsideSupport
 from condlab.values.draws import Draws, as_values, shown
 from condlab.values.finite import EachValue
@@ -90,7 +90,9 @@ class PointSpace(Space):
 
     def trial(self, run: Run, rng: Generator) -> Trial:
         trial = super().trial(run, rng)
-        trial.describe = self.cells.describe if self._is_users else None
+        first = run.sources[0].oracle
+        has_own_names = self._is_users or (first is not None and numbers_of(first).start != 1)
+        trial.describe = self.cells.describe if has_own_names else None
         return trial
 
     def find_contradiction(self, run: Run, source: Source, alpha: float) -> Witness | None:

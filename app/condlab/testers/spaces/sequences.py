@@ -109,7 +109,8 @@ class SequenceSpace(Space):
                     f"{source.name} returned something else than was asked for. {error}"
                 ) from None
             if self._is_exact and self.target is not None and (witness := self._faults.stray(rows)):
-                raise Refuted(witness)
+                place = source.observations and source.observations.place_of(witness.data["sequence"])
+                raise Refuted(Witness(f"on {place}, {witness}", witness.data) if place else witness)
             return rows
 
         return encode if source.oracle is None else np.asarray

@@ -278,6 +278,8 @@ class ViewSpace(Space):
             fault = self._stated.fault(draws[np.argmin(valid)])
             if self._must_hold:
                 raise InvalidInput(f"Not every draw is in over: {fault}.", field="over")
+            if source.observations and (place := source.observations.place_of(draws[np.argmin(valid)])):
+                fault += f", on {place}"
             raise Refuted(Witness(fault, {"check": "support"}))
         if self._support is not None and self._must_hold:
             try:
