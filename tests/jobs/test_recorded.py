@@ -83,7 +83,7 @@ def test_files_are_read_as_their_preview_says(server):
     with server.http() as http:
         advice = http.post("/v1/readings", json=data).json()["advice"]
         unread = http.post("/v1/jobs/recorded", json=data | question).json()
-        data["reading"] = advice[0]
+        data["reading"] = next(way for way in advice if way.get("column") == "a")
         preview = http.post("/v1/readings", json=data | {"target": question["target"]}).json()
         job = lab.job(http.post("/v1/jobs/recorded", json=data | question).json()["id"])
     with pytest.raises(JobFailed, match="column"):
@@ -91,6 +91,19 @@ def test_files_are_read_as_their_preview_says(server):
     assert job.wait(120).queries == 3
     assert job.view.recorded.readings == preview["readings"]
     assert preview["readings"][0].startswith("two.csv: Read column 'a'")
+
+
+def test_a_pass_says_when_the_possible_values_came_from_the_file(server):
+    def result(text, **more):
+        body = {"tester": "uniformity", "epsilon": 0.2, "files": [{"text": text}], "counts": True, **more}
+        with server.http() as http:
+            return server.client().wait(http.post("/v1/jobs/recorded", json=body).json()["id"], 120)
+
+    never_six = "face,count\n" + "".join(f"{face},1000\n" for face in range(1, 6))
+    assert "taken from the file" in result(never_six).claim
+    assert result(never_six, over="1..6").verdict == "reject"
+    with pytest.raises(JobFailed, match="Only one value"):
+        result("1\n" * 1000, counts=False)
 
 
 def test_results_on_a_tally_say_what_they_are_about(any_server):

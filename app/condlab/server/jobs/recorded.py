@@ -3,11 +3,13 @@
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from condlab.distributions.files import read_file
+from condlab.distributions.files.pooling import read_pooled
 from condlab.distributions.specs import build
 from condlab.domains import Domain, Permutations, Sequences, Subsets
 from condlab.errors import InvalidInput
@@ -16,11 +18,23 @@ from condlab.oracles.recorded import read_samples
 from condlab.protocol.recorded import Expected, NewRecordedJob, Possible, RecordedData, Sample
 from condlab.server.catalog.uploads import read_formula
 from condlab.server.jobs import store
+from condlab.tables.options import TableOptions
 from condlab.testers import running
 from condlab.values.draws import plain
 from condlab.values.named import named_target
 from condlab.values.supports import Listed
 from condlab.wording import counted
+
+_OVER = "“Possible values” (over)"
+# The readers' messages name the command's flags.
+_FLAGS = {
+    "--over": _OVER,
+    "--size": "“Size”",
+    "add --start 0": "set start=0",
+    "--target ": "",
+    "--observations alone": "no options for reading it",
+}
+_INFERRED = "The possible values were taken from the file, so one that never came may have gone unnoticed."
 
 
 class Loaded(NamedTuple):
@@ -60,29 +74,63 @@ def check(body: NewRecordedJob, seed: int) -> store.Checked:
 
 def run(inputs: dict[str, Any]) -> dict[str, Any]:
     """The fields of the result, and its `readings`."""
-    data = load(RecordedData.model_validate_json(inputs["recorded"]))
-    question = {name: inputs[name] for name in ("epsilon", "delta", "seed")}
-    first, second = data.samples[0], data.samples[1] if data.samples[1:] else None
-    result = running.run(inputs["tester"], first, second, target=data.target, **question, **inputs["options"])
-    return {**result.to_dict(), "readings": data.readings}
+    data = RecordedData.model_validate_json(inputs["recorded"])
+    (first, *others), target, readings = load(data)
+    is_stated = data.samples or data.over or data.reading.size or data.reading.first_digit or data.target
+    is_inferred = not (is_stated or others)
+    if is_inferred and first.over is not None and first.over.count == 1:
+        raise InvalidInput(
+            f"Only one value was seen. State all that could have come, as {_OVER}.", field="over"
+        )
+    question = {name: inputs[name] for name in ("epsilon", "delta", "seed")} | inputs["options"]
+    result = running.run(inputs["tester"], first, next(iter(others), None), target=target, **question)
+    if is_inferred and result.verdict != "reject":
+        # The claim is all that a shared page shows, so the reading's warning must be in it too.
+        result = replace(result, claim=f"{result.claim} {_INFERRED}")
+    return {**result.to_dict(), "readings": readings}
+
+
+def preview(data: RecordedData) -> list[str]:
+    """How each file would be read. A refusal also offers `counts`, if the files can be read as a tally."""
+    try:
+        return load(data).readings
+    except InvalidInput as error:
+        if error.field == "column" and "part" not in error.facts and not data.counts and _is_tally(data):
+            detail = f"{error.detail} Or set counts=true, if each row has a value and its count."
+            advice = [{"counts": True}, *error.facts.get("advice", ())]
+            raise type(error)(detail, **{**error.facts, "advice": advice}) from None
+        raise
 
 
 def load(data: RecordedData) -> Loaded:
     """Read the samples and build the target. A refusal's `facts["part"]` says if the target was at fault."""
-    with _blaming("target"):
-        target, about_target = (None, []) if data.target is None else _target(data.target)
+    with _refusals(part="target"):
+        target, readings = (None, []) if data.target is None else _target(data.target)
     if data.files is None:
-        return Loaded([_observations(sample) for sample in data.samples or ()], target, about_target)
-    samples = read_samples(
-        [file.content() for file in data.files],
-        counts=data.counts,
-        over=data.over,
-        target=target,
-        **data.reading.model_dump(exclude_defaults=True),
+        return Loaded([_observations(sample) for sample in data.samples or ()], target, readings)
+    with _refusals():
+        samples = read_samples(
+            [file.content() for file in data.files],
+            counts=data.counts,
+            over=data.over,
+            target=target,
+            **data.reading.model_dump(exclude_defaults=True),
+        )
+    named = zip(_file_names(data), samples, strict=True)
+    return Loaded(
+        samples, target, [f"{name}: {_unflagged(str(each.reading))}" for name, each in named] + readings
     )
-    names = _file_names(data)
-    readings = [f"{name}: {sample.reading}" for name, sample in zip(names, samples, strict=True)]
-    return Loaded(samples, target, readings + about_target)
+
+
+def _is_tally(data: RecordedData) -> bool:
+    try:
+        for file in data.files or ():
+            read_pooled(
+                file.content(), True, **data.reading.model_dump(include=set(TableOptions.model_fields))
+            )
+    except InvalidInput:
+        return False
+    return True
 
 
 def _file_names(data: RecordedData) -> list[str]:
@@ -92,12 +140,18 @@ def _file_names(data: RecordedData) -> list[str]:
 
 
 @contextmanager
-def _blaming(part: str) -> Iterator[None]:
+def _refusals(**facts: object) -> Iterator[None]:
+    """Word the readers' refusals for the site and the API, and add `facts` to them."""
     try:
         yield
     except InvalidInput as error:
-        error.facts["part"] = part
-        raise
+        raise type(error)(_unflagged(error.detail), **error.facts, **facts) from None
+
+
+def _unflagged(text: str) -> str:
+    for flag, words in _FLAGS.items():
+        text = text.replace(flag, words)
+    return text
 
 
 def _observations(sample: Sample) -> Observations:

@@ -46,9 +46,9 @@ def preview_reading(_: Member, body: RecordedData) -> Readings:
     """Say how a job would read these files. Nothing is tested or stored.
 
     A refusal's `advice` lists options that would settle it: for `reading`, or if its `part` is `target`, for
-    `target.reading`.
+    `target.reading`. `counts` alone goes at the top.
     """
-    return Readings(readings=recorded.load(body).readings)
+    return Readings(readings=recorded.preview(body))
 
 
 @router.get("/jobs")
