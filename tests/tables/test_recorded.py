@@ -1,9 +1,11 @@
 """Draws as other programs and people save them, and the laws that they are tested against by name."""
 
 import numpy as np
+import orjson
 import pytest
 
 from condlab import Permutations, Sequences, Subsets, read_observations, run
+from condlab.client.recorded import recorded_fields
 from condlab.errors import InvalidFile, InvalidInput
 from condlab.oracles.recorded import read_samples
 from condlab.values.named import named_target
@@ -155,6 +157,13 @@ def test_rounding_is_no_fault_and_hides_no_larger_one(form):
     )
     assert (right.verdict, wrong.verdict) == ("accept", "reject")
     assert "rounded" in right.claim
+
+
+def test_a_hosted_job_gets_the_numbers_that_a_local_run_would():
+    text = table("x", [[1.25], [1.25], [0.31]])
+    [sent] = orjson.loads(orjson.dumps(recorded_fields([read(text)], "norm()")))["samples"]
+    assert sent["draws"] == read(text, target="norm()").values.tolist() != [1.25, 1.25, 0.31]
+    assert sent["draws"] == pytest.approx([1.25, 1.25, 0.31], abs=0.005)
 
 
 def test_two_columns_of_decimals_are_compared():

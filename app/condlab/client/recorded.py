@@ -12,6 +12,7 @@ from condlab.client.catalog import spec_of
 from condlab.domains import Permutations, Sequences, Subsets
 from condlab.errors import InvalidInput
 from condlab.oracles.observations import Observations
+from condlab.oracles.recorded import for_target
 from condlab.values.draws import shown
 from condlab.values.laws import is_law
 from condlab.values.named import named_target
@@ -24,8 +25,9 @@ _MOST_LINES = 200_000
 
 def recorded_fields(samples: Sequence[object], target: Any) -> dict[str, Any]:
     """`samples` and `target` for `POST /v1/jobs/recorded`."""
+    law = named_target(target) if isinstance(target, str) and not os.path.isfile(target) else target
     return {
-        "samples": _as_json([_sample(each) for each in samples]),
+        "samples": _as_json([_sample(for_target(each, law)) for each in samples]),
         "target": None if target is None else _expected(target),
     }
 

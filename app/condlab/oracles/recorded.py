@@ -32,6 +32,7 @@ from condlab.values.sequences import as_rows
 _BETWEEN_SYMBOLS = re.compile(r"""[\s,;\[\]()"]+""")
 _RANGE = re.compile(r"(-?[\d^e_]+)\.\.(<?)(-?[\d^e_]+)")
 _MOST_ITEMS = 10**5
+_MOST_COUNTED = 10**6  # against a continuous law, each draw that a file counts is held by itself
 ROUNDED = "the numbers are taken as rounded to the nearest last digit, and no finer difference can show"
 Sample = TypeVar("Sample")
 Values = Sequence[Hashable]
@@ -200,7 +201,10 @@ def for_target(sample: Sample, target: Any) -> Sample | Observations:
         return sample
     if sample.draws.ndim > 1 or not all(isinstance(x, int | float) for x in sample.distinct()):
         return sample
-    limits.require(len(sample), limits.MAX_POINTS, "draws for a continuous law", "Use fewer.", "file")
+    most = limits.MAX_POINTS if sample.ordered else _MOST_COUNTED
+    limits.require(
+        len(sample), most, "draws for a continuous law", "Give each value's expected share.", "file"
+    )
     if (numbers := unrounded(np.repeat(sample.draws.astype(float), sample.counts), law)) is None:
         return sample
     found = Observations(numbers)
