@@ -89,6 +89,30 @@ def test_a_study_is_shared_without_true_distances_until_its_owner_is_removed(any
         assert http.get(link).status_code == 404
 
 
+def test_recorded_data_is_shared_with_its_law_and_counts_but_nothing_of_its_file(server):
+    rows = "patient,ward_visits\n" + "".join(f"Name{k},{k % 3}\n" for k in range(300))
+    body = {
+        "tester": "identity",
+        "epsilon": 0.1,
+        "files": [{"name": "clinic.csv", "text": rows}],
+        "reading": {"column": "ward_visits"},
+        "target": {"law": "poisson(0.61)"},
+    }
+    with server.http() as http:
+        job = server.client().job(http.post("/v1/jobs/recorded", json=body).raise_for_status().json()["id"])
+    result, link = job.wait(120), job.share()
+    assert "clinic" in job.view.recorded.readings[0]
+    with server.http(None) as http:
+        page, document, picture = (http.get(link + ending) for ending in ENDINGS)
+    for text in (page.text, document.text):
+        assert "poisson(0.61)" in text
+        assert [each for each in ("clinic", "ward_visits", "patient", "Name1") if each in text] == []
+    shown = document.json()["result"]
+    assert (shown["comparison"]["drawn"], shown["p_value"]) == (result.comparison.drawn, result.p_value)
+    assert "The counts" in page.text
+    assert "#4c78a8" in colours(picture.content)
+
+
 def test_a_colleague_is_told_of_sharing_but_not_whether_the_job_exists(server, job):
     link = job.share()
     with server.http(server.new_token()) as http:

@@ -162,7 +162,7 @@ def _laboratory(lab, suffix):
         "job": f"/jobs/{job.id}",
         "new-study": "/studies/new",
         "study": f"/studies/{study.id}",
-        "shared-job": job.share(),
+        "shared-job": recorded.share(),
         "shared-study": study.share(),
     }
 

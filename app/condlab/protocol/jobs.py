@@ -95,6 +95,7 @@ class RecordedView(View):
 
     samples: list[str] = Field(description="Each file's name, or else its number of draws.")
     target: str | None = Field(description="What they are compared with, in a few words.")
+    law: str | None = Field(None, description="The target, if it is a named law such as `norm(0, 1)`.")
     readings: list[str] = Field([], description="Once it has succeeded, how each file was read.")
 
 

@@ -43,7 +43,7 @@ def draw(job: JobView) -> bytes:
     from condlab.server.charts import image
 
     chart: image.Drawing | None = None
-    notes = [result.claim, _terms(result)]
+    notes = [result.claim, _terms(job, result)]
     if result.comparison is not None:
         chart = result.comparison.draw
     elif narrowing := narrowing_chart(job):
@@ -54,10 +54,11 @@ def draw(job: JobView) -> bytes:
     return image.render_card(headline[:1].upper() + headline[1:], why, chart, notes)
 
 
-def _terms(result: Result) -> str:
+def _terms(job: JobView, result: Result) -> str:
     terms = [
         result.tester,
-        wording.queries(result.queries),
+        job.recorded and job.recorded.law and f"against {job.recorded.law}",
+        wording.counted(result.queries, "draw") if job.recorded else wording.queries(result.queries),
         result.tolerance and f"tolerance {result.tolerance:g}",
         f"ε = {result.epsilon:g}",
         f"δ = {result.delta:g}",

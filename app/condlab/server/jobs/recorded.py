@@ -63,6 +63,7 @@ def check(body: NewRecordedJob, seed: int) -> store.Checked:
     question = {"tester": body.tester, "epsilon": body.epsilon, "delta": body.delta, "seed": seed}
     question["options"] = options
     recorded = {"samples": names, "target": body.target and _name_of(body.target)}
+    recorded["law"] = body.target and body.target.law
     return store.Checked(
         terms={**question, "sessions": [], "warning": None, "recorded": recorded},
         # As text, since the stored inputs could not hold whole numbers past 2^64, or NaN.

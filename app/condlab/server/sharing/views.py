@@ -4,8 +4,9 @@ Only the fields that are listed here are handed on, so one that is added to a vi
 """
 
 from dataclasses import replace
+from typing import Any
 
-from condlab.protocol.jobs import Failure, JobView
+from condlab.protocol.jobs import Failure, JobView, RecordedView
 from condlab.protocol.studies import StudyView
 from condlab.testers.result import Witness
 
@@ -17,11 +18,16 @@ _TRUTH = ("distance", "mean_error")
 
 
 def of_job(job: JobView) -> JobView:
-    """`job` without its id and sessions. A witness keeps its sentence, but not the draws behind it."""
+    """`job` without its id, its sessions, and its files' names and readings.
+
+    A witness keeps its sentence, but not the draws behind it.
+    """
     result = job.result
     if result is not None and result.witness is not None:
         result = replace(result, witness=Witness(result.witness.text))
     listed = {name: getattr(job, name) for name in _OF_JOB}
+    if job.recorded is not None:
+        listed["recorded"] = RecordedView(samples=[], target=None, law=job.recorded.law)
     return JobView(**listed, id="", sessions=[], warning=None, error=_failure(job), result=result)
 
 
@@ -35,7 +41,8 @@ def of_study(study: StudyView) -> StudyView:
 def as_json(work: JobView | StudyView) -> bytes:
     """The file of what `of_job` or `of_study` returned."""
     listed = _OF_JOB | {"result"} if isinstance(work, JobView) else _OF_STUDY | {"cells"}
-    return work.model_dump_json(include=listed | {"error"}, indent=2).encode()
+    fields: dict[str, Any] = {**dict.fromkeys(listed, True), "error": True, "recorded": {"law"}}
+    return work.model_dump_json(include=fields, indent=2).encode()
 
 
 def _failure(work: JobView | StudyView) -> Failure | None:
