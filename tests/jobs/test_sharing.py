@@ -2,9 +2,11 @@ import io
 import json
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from PIL import Image
 
+import condlab
 from condlab.errors import Conflict, InvalidInput
 from condlab.protocol.jobs import Failure
 from condlab.server.jobs import plot
@@ -149,6 +151,15 @@ def test_the_picture_has_the_counts_or_else_the_interval_or_else_only_words(job)
     counted = narrowed.model_copy(update={"result": long})
     found = [colours(plot.draw(each)) & {bars, upper_bound} for each in (counted, narrowed, job.view)]
     assert found == [{bars}, {upper_bound}, set()]
+
+
+def test_the_chart_of_two_columns_of_decimals_holds_none_of_their_rows(job):
+    columns = np.random.default_rng(0).normal(1000, 1, (2, 200))
+    columns[:, ::4] = 0  # A value that repeats gets a bar of its own, which changes the others' labels.
+    result = condlab.run("equality", *map(condlab.Observations, columns), epsilon=0.1, seed=1)
+    labels = views.of_job(job.view.model_copy(update={"result": result})).result.comparison.labels
+    assert len(set(labels)) == len(result.comparison.labels) > 10
+    assert [value for value in columns[columns > 0].tolist() if repr(value) in " ".join(labels)] == []
 
 
 def test_a_failed_job_shows_only_the_kind_of_failure_and_has_no_picture(job):

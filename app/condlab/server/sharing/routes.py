@@ -46,7 +46,8 @@ def get_job_json(services: TheServices, caller: Anyone, job_id: str) -> Response
 @router.get("/jobs/{job_id}/plot.png", dependencies=[HEAVY], **sent_as("image/png"))
 def get_job_png(services: TheServices, caller: Anyone, job_id: str) -> Response:
     """Draw the result of a job that has succeeded, with its chart if it has one, as a PNG."""
-    return Response(plot.draw(get_job(services, caller, job_id)), media_type="image/png")
+    picture = plot.draw(views.of_job(get_job(services, caller, job_id)))
+    return Response(picture, media_type="image/png")
 
 
 @router.post("/studies/{study_id}/share")
