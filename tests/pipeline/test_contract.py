@@ -1,12 +1,14 @@
 """The wrapper does not matter: every fault and its mended twin, through every wrapper that can carry it."""
 
+import itertools
 import math
 
 import numpy as np
 import pytest
 
 from benchmarks.sampler_bugs.bugs import BUGS
-from tests.pipeline.wrappers import Case, carriers, run
+from benchmarks.sampler_bugs.structured_bugs import STRUCTURED_BUGS
+from tests.pipeline.wrappers import WITH_PARTS, Case, carriers, run
 
 DELTA = 1e-5
 BUG_CASES = [
@@ -41,6 +43,19 @@ def test_its_twin_passes(bug, wrapper):
         assert result.verdict == "accept"
         lumped = not 0 < case.values <= 2**16 and "pairs" not in wrapper
         assert result.claim.startswith("No difference of 0.3 shows in " if lumped else "The ")
+
+
+# These runs are slower, so the bugs take the wrappers in turn.
+@pytest.mark.parametrize(
+    ("bug", "wrapper"),
+    list(zip(STRUCTURED_BUGS, itertools.cycle(WITH_PARTS))),
+    ids=lambda each: getattr(each, "name", each),
+)
+def test_a_bug_in_draws_with_parts_is_rejected_and_its_twin_passes(bug, wrapper):
+    ample = 12 * bug.observations + 400
+    epsilon = min(math.sqrt(50 / ample), 0.2)
+    assert run(wrapper, case_of(bug, True, ample), epsilon=epsilon, delta=DELTA).verdict == "reject"
+    assert run(wrapper, case_of(bug, False, 1500), epsilon=0.5, delta=DELTA).verdict == "accept"
 
 
 def cycling(values):

@@ -11,11 +11,12 @@ from typing import Any
 import numpy as np
 
 import condlab
+from benchmarks.sampler_bugs.structured_bugs import question
 
 
 @dataclass(frozen=True)
 class Case:
-    """`draw(n)` should follow `law`: a range, a dict or a scipy law. A record holds `recorded` draws."""
+    """`draw(n)` should follow `law`, which is as in a benchmark's `Bug`. A record holds `recorded` draws."""
 
     draw: Callable
     law: Any
@@ -38,9 +39,11 @@ class Case:
         )
 
     def of_values(self, source):
-        if isinstance(self.law, range):
-            return "uniformity", source, {"over": self.law}
-        return "identity", source, {"target": self.law}
+        rng = np.random.default_rng(3)
+        problem, options = question(
+            self.law, lambda draw: (lambda n: draw(rng, n)) if callable(source) else draw(rng, self.recorded)
+        )
+        return problem, source, options
 
     def of_oracle(self, most, **functions):
         if not 0 < self.values <= most:
@@ -98,6 +101,8 @@ WRAPPERS = {
     "SequenceOracle": lambda case: case.of_sequences(lambda domain, rows: as_oracle(case, domain, rows)),
 }
 
+WITH_PARTS = ["function", "vectorised function", "list"]
+
 
 def carriers(law):
     """The names of the wrappers that can carry draws of `law`."""
@@ -107,10 +112,10 @@ def carriers(law):
 
 def run(wrapper, case, **terms):
     """The result, once it is clear that the run kept to the maximum that it stated."""
-    problem, source, question = WRAPPERS[wrapper](case)
+    problem, source, options = WRAPPERS[wrapper](case)
     plans = []
     result = condlab.run(
-        problem, source, seed=1, progress=lambda _, plan: plans.append(plan), **question, **terms
+        problem, source, seed=1, progress=lambda _, plan: plans.append(plan), **options, **terms
     )
     assert result.queries <= plans[0].max_queries
     return result

@@ -20,6 +20,10 @@ from condlab.values.views.family import Coding
 _CANDIDATES = 4
 _STRENGTHS = 4.0 ** np.arange(-2, 3)
 _TILTS = 2.0 ** np.arange(-9, 2, 0.5)
+# The exact law of a sum is worked out if it has at most so many values. Its tails are then this near.
+_MOST_SUMS, _ROUNDING = 2**17, 1e-9
+# A family of up to so many ordered views is also scored by these waves, which show a change of shape.
+_MOST_SHAPES, _WAVES = 16, (3, 4, 5, 6)
 # The permutation test makes this many splits over its level, if that takes no more steps than the second
 # number.
 _SPLITS, _MOST_WORK, _MOST_SCORES = 40, 2e10, 3e7
@@ -75,11 +79,9 @@ class FamilyCounts:
 
     def evidence(self) -> list[Evidence]:
         """The evidence of its checks, which share one level."""
-        found = [
-            self._each_set(),
-            self._all_cells(),
-            self._means() if self.coding.ordered and len(self.codes) == 1 else None,
-        ]
+        found = [self._each_set(), self._all_cells()]
+        if self.coding.ordered and len(self.codes) == 1:
+            found += [self._means(), self._widest_gap()]
         return union(found)
 
     def least_distance(self, alpha: float) -> Interval:
@@ -141,8 +143,8 @@ class FamilyCounts:
             )
         else:
             total, both = n + len(self.codes[1]), counts[0] + counts[1]
-            law = hypergeom(total, both[views, which], n)
-            tails = 2 * np.minimum(law.cdf(seen), law.sf(seen - 1)) * (1 + 1e-6)
+            law = total, both[views, which], n
+            tails = 2 * np.minimum(hypergeom.cdf(seen, *law), hypergeom.sf(seen - 1, *law)) * (1 + 1e-6)
             logs = np.where(
                 tails > 1e-290, np.log(tails.clip(1e-290)), np.minimum(-self._scores[views, which], -660)
             )
@@ -164,7 +166,7 @@ class FamilyCounts:
         return self._evidence(math.log(len(wealths)) - float(wealths.max()), int(np.argmax(wealths)), 0.5)
 
     def _means(self) -> Evidence:
-        """Chernoff's bound for the mean of each view's cell number."""
+        """The tail of each view's mean cell: Chernoff's bound, or where it matters the exact one."""
         n, cells, law = len(self.codes[0]), np.arange(self.coding.size), self.shares
         centred = cells - (law @ cells)[:, None]
         scores = centred / np.sqrt((law * centred**2).sum(axis=1, keepdims=True).clip(1e-12))
@@ -173,29 +175,43 @@ class FamilyCounts:
         for tilt in _TILTS:
             moments = (law * np.exp(np.minimum(tilt * scores, 600))).sum(axis=1)
             logs = np.minimum(logs, n * np.log(moments) - tilt * np.abs(sums))
-        return self._evidence(float(logs.min()) + math.log(2 * len(logs)), int(np.argmin(logs)), 0.7)
+        view = int(np.argmin(logs))
+        log_p = float(logs[view])
+        if -20 < log_p < -3 and n * len(cells) <= _MOST_SUMS:
+            log_p = min(log_p, math.log(_tail_of_sum(law[view], n, int(self.tables[0][view] @ cells))))
+        return self._evidence(log_p + math.log(2 * len(logs)), view, 0.7)
 
-    def features(self) -> NDArray[np.float32]:
-        """Standard scores of the pooled draws: for each cell, or for a number its place and spread."""
+    def _widest_gap(self) -> Evidence:
+        """Massart's bound for the largest gap between each view's cumulative shares and its law's."""
+        n = len(self.codes[0])
+        gaps = np.abs((self.tables[0] / n - self.shares).cumsum(axis=1)).max(axis=1)
+        return self._evidence(
+            math.log(2 * len(gaps)) - 2 * n * float(gaps.max()) ** 2, int(np.argmax(gaps)), 0.7
+        )
+
+    def features(self) -> Iterator[tuple[float, NDArray[np.float32]]]:
+        """Groups of scores of the pooled draws, each with its weight in the permutation test."""
         codes, pooled = np.vstack(self.codes), (self.tables[0] + self.tables[1]) / sum(map(len, self.codes))
-        if self._has_numbers:
-            normal = special.ndtri(np.clip(pooled.cumsum(axis=1) - pooled / 2, 1e-9, 1 - 1e-9)).astype(
-                np.float32
-            )
-            place = np.take_along_axis(normal.T, codes, axis=0)
-            columns = np.hstack([place, place**2])
-        else:
+        # The plainest views, such as the coordinates, are also where most faults are.
+        weight = min(self.coding.family.clarity, 1.5) ** 2
+        if self.coding.ordered:
+            ranks = np.clip(pooled.cumsum(axis=1) - pooled / 2, 1e-9, 1 - 1e-9)
+            place = np.take_along_axis(special.ndtri(ranks).astype(np.float32).T, codes, axis=0)
+            yield weight, place
+            yield weight / 2, place**2
+            if self.coding.count <= _MOST_SHAPES:
+                waves = [np.cos(k * np.pi * ranks).astype(np.float32).T for k in _WAVES]
+                yield weight / 3, np.hstack([np.take_along_axis(wave, codes, axis=0) for wave in waves])
+        if not self._has_numbers:
             views, cells = np.nonzero(pooled[:, self.coding.size == 3 :] > 0)
-            columns = (codes[:, views] == cells + (self.coding.size == 3)).astype(np.float32)
-        spreads = columns.std(axis=0)
-        varying = columns[:, spreads > 1e-3]
-        return np.asarray((varying - varying.mean(axis=0)) / spreads[spreads > 1e-3])
+            yield weight / 3, (codes[:, views] == cells + (self.coding.size == 3)).astype(np.float32)
 
     @property
     def feature_count(self) -> int:
-        """At least the number of `features`."""
+        """At least the number of scores in `features`."""
         count: int = self.coding.count
-        return count * (2 if self._has_numbers else self.coding.size - 2 * (self.coding.size == 3))
+        ordered = self.coding.ordered * (2 + len(_WAVES) * (count <= _MOST_SHAPES))
+        return count * (ordered + (not self._has_numbers) * (self.coding.size - 2 * (self.coding.size == 3)))
 
     @property
     def _has_numbers(self) -> bool:
@@ -216,23 +232,31 @@ def can_permute(families: Sequence[FamilyCounts], level: float) -> bool:
 def stands_out(families: Sequence[FamilyCounts], level: float, rng: Generator) -> bool:
     """The permutation test: whether two samples differ more than other splits of their pooled draws do.
 
-    Each family has two statistics, its largest squared score and their sum. Their ranks are combined.
+    Each group of scores has two statistics, its largest squared sum and their total. Ranks combine them.
     """
     n, m = map(len, families[0].codes)
     splits = np.zeros((math.ceil(_SPLITS / level), n + m), dtype=np.float32)
     splits[:, :n] = 1
     rng.permuted(splits[1:], axis=1, out=splits[1:])
 
-    def statistics() -> Iterator[Floats]:
-        for family in families:
-            if (features := family.features()).size:
-                # Equal sums must tie, though a matrix product's last bits depend on the row's place.
-                squares = np.square(np.round(splits @ features, 2), dtype=np.float64)
-                yield from (squares.max(axis=1), squares.sum(axis=1))
-
-    ranks = np.array([len(each) - np.searchsorted(np.sort(each), each) for each in statistics()], dtype=float)
-    scores = (1 / ranks).sum(axis=0) if len(ranks) else np.zeros(len(splits))
+    scores = np.zeros(len(splits))
+    for weight, columns in (group for family in families for group in family.features()):
+        spreads = columns.std(axis=0)
+        if (varying := columns[:, spreads > 1e-3]).size:
+            standard = (varying - varying.mean(axis=0)) / spreads[spreads > 1e-3]
+            # Equal sums must tie, though a matrix product's last bits depend on the row's place.
+            squares = np.square(np.round(splits @ standard, 2), dtype=np.float64)
+            for each in (squares.max(axis=1), squares.sum(axis=1)):
+                scores += weight / (len(each) - np.searchsorted(np.sort(each), each))
     return is_significant(math.log(np.mean(scores >= scores[0])), level)
+
+
+def _tail_of_sum(law: Floats, n: int, total: int) -> float:
+    """The chance that `n` draws of `law` on 0, 1, … add up to `total`, or further out on that side."""
+    size = 1 << (n * len(law)).bit_length()
+    sums = np.fft.irfft(np.fft.rfft(law, size) ** n, size)
+    tail = sums[total:] if total > n * law @ np.arange(len(law)) else sums[: total + 1]
+    return float(np.abs(tail).sum()) + _ROUNDING
 
 
 def _percent(share: float, other: float) -> str:
