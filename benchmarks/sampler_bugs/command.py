@@ -23,7 +23,7 @@ TABLES = {
     "observations": (0.05, 200),
     "functions": (0.05, 300),
     "assertions": (1e-6, 100),
-    "structured": (0.05, 50),
+    "structured": (0.05, 40),
 }
 COSTS = {"modulo": modulo_cost.report, "structured-cost": structured_cost.report}
 PEERS = ["`chisquare`", "`kstest`", "Energy"]
@@ -128,7 +128,7 @@ def main(argv: list[str] | None = None) -> int:
     names = [*TABLES, *COSTS]
     parser = argparse.ArgumentParser(prog="python -m benchmarks.sampler_bugs", description=__doc__)
     parser.add_argument("--table", action="append", choices=names, help="default: all")
-    parser.add_argument("--runs", type=int, help="runs on each bug; default: 50 to 300, by table")
+    parser.add_argument("--runs", type=int, help="runs on each bug; default: 40 to 300, by table")
     parser.add_argument("--seed", type=int, default=2026)
     parser.add_argument("--save", action="store_true", help="put the tables in docs/theory")
     options = parser.parse_args(argv)
