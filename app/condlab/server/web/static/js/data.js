@@ -131,21 +131,21 @@ function changed(wait) {
 
 /** Copies the finding from the job's own page, until the job has ended or the form has changed. */
 async function follow(job, mine) {
-  const address = siteAddress(`/jobs/${job.id}`);
+  const path = `/jobs/${job.id}`;
   while (mine === version) {
-    const { status, response } = await fetchPage(address);
+    const { status, response } = await fetchPage(siteAddress(path));
     const finding = response?.getElementById("finding");
     setOffline(status === 0 || status >= 429);
     if (mine !== version) return;
     if (finding) {
-      const link = element("a", { class: "button", href: address }, "Open this job's page");
+      const link = element("a", { class: "button", href: siteAddress(path) }, "Open this job's page");
       answer.replaceChildren(...finding.childNodes, element("div", { class: "row" }, link));
       const [isNew, hasEnded] = [answer.hidden, !response.querySelector("[data-poll]")];
       answer.hidden = false;
       if (isNew || hasEnded) focusOn(answer, "start");
       if (hasEnded) return;
     } else if (status > 0 && status < 429) {
-      return location.assign(address);
+      return location.assign(siteAddress(path));
     }
     await pause(POLL_MS);
   }
