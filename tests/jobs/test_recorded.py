@@ -1,6 +1,7 @@
 """Hosted jobs on draws that were already made, and distributions that are hosted from a tally."""
 
 import datetime
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -91,6 +92,19 @@ def test_files_are_read_as_their_preview_says(server):
     assert job.wait(120).queries == 3
     assert job.view.recorded.readings == preview["readings"]
     assert preview["readings"][0].startswith("two.csv: Read column 'a'")
+
+
+def test_a_shared_job_shows_neither_the_file_nor_how_it_was_read(server):
+    file = {"name": "patients.csv", "text": "ward\n" + ROLLS_FILE.partition("\n")[2]}
+    with server.http() as http:
+        sent = http.post("/v1/jobs/recorded", json={"tester": "uniformity", "epsilon": 0.1, "files": [file]})
+    job = server.client().job(sent.json()["id"])
+    job.wait(120)
+    link = job.share()
+    with server.http(None) as http:
+        for text in (http.get(link).text, http.get(f"{link}/result.json").text):
+            assert "would settle it" in text
+            assert not re.search(r"patients|\bward\b", text)
 
 
 def test_a_pass_says_when_the_possible_values_came_from_the_file(server):

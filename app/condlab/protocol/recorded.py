@@ -115,7 +115,7 @@ class Expected(_Data):
     """What the draws are compared with. Give one of `law`, `values`, `spec`, `file` and `formula`."""
 
     law: Text | None = Field(None, description="A law of scipy.stats, such as `poisson(0.61)`, or `benford`.")
-    values: list[Any] | None = Field(None, description=_VALUES)
+    values: list[Any] | None = Field(None, min_length=1, description=_VALUES)
     weights: list[StrictFloat] | None = Field(
         None, fail_fast=True, description="The share of each of `values`."
     )
