@@ -84,4 +84,16 @@ def _edges(values: list[Any], step: int) -> list[Any]:
             return []
     except (TypeError, ValueError, ArithmeticError):
         return []
-    return list(dict.fromkeys(ordered[max(step, 1) - 1 : -1 : max(step, 1)]))
+    chosen = list(pairwise(ordered))[max(step, 1) - 1 :: max(step, 1)]
+    return list(dict.fromkeys(_short(*pair) for pair in chosen))
+
+
+def _short(value: Any, following: Any) -> Any:
+    """An edge from `value` up to the `following` one. Between floats it has as few digits as it can.
+
+    Reports then read well, and do not quote the draws themselves.
+    """
+    if type(value) is float and type(following) is float:
+        rounded = (float(f"{value / 2 + following / 2:.{digits}g}") for digits in range(1, 17))
+        return next((edge for edge in rounded if value <= edge < following), value)
+    return value

@@ -3,7 +3,6 @@
 Only the fields that are listed here are handed on, so one that is added to a view starts out private.
 """
 
-import re
 from dataclasses import replace
 from typing import Any
 
@@ -16,8 +15,6 @@ _OF_JOB = _OF_BOTH | {"tester", "epsilon", "narrowing"}
 _OF_STUDY = _OF_BOTH | {"title", "testers", "distributions", "epsilons", "repetitions"}
 # These are worked out from a distribution's hidden weights, and not from the runs.
 _TRUTH = ("distance", "mean_error")
-_RANGE = re.compile(r"\bvalues (up to|above) ")
-_DECIMAL = re.compile(r"-?\d+\.\d+(?:e[-+]?\d+)?")
 
 
 def of_job(job: JobView) -> JobView:
@@ -28,8 +25,6 @@ def of_job(job: JobView) -> JobView:
     result = job.result
     if result is not None and result.witness is not None:
         result = replace(result, witness=Witness(result.witness.text))
-    if result is not None and (chart := result.comparison) is not None:
-        result = replace(result, comparison=replace(chart, labels=_with_rounded_edges(chart.labels)))
     listed = {name: getattr(job, name) for name in _OF_JOB}
     if job.recorded is not None:
         listed["recorded"] = RecordedView(samples=[], target=None, law=job.recorded.law)
@@ -48,21 +43,6 @@ def as_json(work: JobView | StudyView) -> bytes:
     listed = _OF_JOB | {"result"} if isinstance(work, JobView) else _OF_STUDY | {"cells"}
     fields: dict[str, Any] = {**dict.fromkeys(listed, True), "error": True, "recorded": {"law"}}
     return work.model_dump_json(include=fields, indent=2).encode()
-
-
-def _with_rounded_edges(labels: list[str]) -> list[str]:
-    """`labels` with each edge of a range of decimals cut to the fewest digits that keep the edges apart.
-
-    Two samples are grouped at some of their own draws, so the exact edges would be uploaded rows.
-    """
-    ranges = {label for label in labels if _RANGE.search(label)}
-    edges = {float(edge) for label in ranges for edge in _DECIMAL.findall(label)}
-    digits = next(k for k in range(3, 18) if len({f"{edge:.{k}g}" for edge in edges}) == len(edges))
-
-    def rounded(edge: re.Match[str]) -> str:
-        return repr(float(f"{float(edge[0]):.{digits}g}")).removesuffix(".0")
-
-    return [_DECIMAL.sub(rounded, label) if label in ranges else label for label in labels]
 
 
 def _failure(work: JobView | StudyView) -> Failure | None:
