@@ -7,7 +7,7 @@ import re
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import signal, stats
 
 import condlab
 from condlab.testers.checks import find_repeated_block, find_serial_dependence
@@ -163,6 +163,16 @@ def test_a_chain_is_told_how_to_thin_and_then_judged(form):
     passed = condlab.run("identity", right, thin=thin, **terms)
     assert (passed.verdict, f"one draw in every {thin} was kept" in passed.claim) == ("accept", True)
     assert condlab.run("identity", wrong, thin=thin, **terms).verdict == "reject"
+
+
+@pytest.mark.parametrize(("correlation", "walkers"), [(-0.97, 1), (0.97, 16)])
+def test_a_chain_that_swings_or_has_walkers_is_told_how_to_thin(correlation, walkers):
+    noise = np.random.default_rng(1).normal(size=(200_000 // walkers, walkers))
+    draws = signal.lfilter([math.sqrt(1 - correlation**2)], [1, -correlation], noise, axis=0)[200:].ravel()
+    terms = {"target": stats.norm(), "epsilon": 0.35, "delta": 0.01, "seed": 1}
+    thin = int(re.search(r"thin=(\d+)", condlab.run("identity", draws[:20_000], **terms).reason)[1])
+    assert condlab.run("identity", draws, thin=thin, **terms).verdict == "accept"
+    assert condlab.run("identity", draws + 0.5, thin=thin, **terms).verdict == "reject"
 
 
 def test_a_chain_that_sticks_in_one_coordinate_is_not_rejected():

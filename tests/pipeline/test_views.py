@@ -9,6 +9,7 @@ import uuid
 from collections import Counter
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 from scipy.spatial.transform import Rotation
@@ -212,6 +213,129 @@ def test_a_fault_is_named_and_its_twin_passes(name, recorded):
     assert passed.claim.startswith("No difference of 0.3 shows in any of ")
     assert "a fault outside these views may pass" in passed.claim
     assert words in failed.witness.text
+
+
+def gauss():
+    return source.gauss(0, 1)
+
+
+def beside(column, constant):
+    return lambda n: np.column_stack([column(n), np.full(n, constant)])
+
+
+def halves(n):
+    return rng.integers(100, size=n) + 0.5
+
+
+def in_place(record, change):
+    def draw():
+        change(record)
+        return record
+
+    return draw
+
+
+def quarter_turns(exact):
+    def draw(n):
+        cosines = np.cos(rng.integers(4, size=n) * np.pi / 2)
+        return np.column_stack([cosines.round() if exact else cosines, rng.random(n)])
+
+    return draw
+
+
+def twice(sampler):
+    return {"other": sampler}, sampler
+
+
+LETTERS = Permutations("abcdefg")
+# The question, and a right sampler that is written in another way.
+ALIKE = {
+    "a dict changed in place": (
+        {"other": lambda: {"a": [gauss()]}},
+        in_place({"a": [0]}, lambda record: record["a"].__setitem__(0, gauss())),
+    ),
+    "a dataclass changed in place": (
+        {"other": lambda: Person(gauss(), "a")},
+        in_place(Person(0, "a"), lambda record: setattr(record, "age", gauss())),
+    ),
+    "arrays for numbers": (
+        {"other": lambda: {"a": gauss(), "b": 1}},
+        lambda: {"a": np.array(gauss()), "b": 1},
+    ),
+    "a Series": ({"other": lambda: (gauss(), "x")}, lambda: pd.Series({"a": gauss(), "b": "x"})),
+    "a rounded zero": ({"other": quarter_turns(True)}, quarter_turns(False)),
+    "rounded items": (
+        {"other": lambda: [0.3] * source.randrange(200)},
+        lambda: [0.1 + 0.2] * source.randrange(200),
+    ),
+    "half precision": ({"other": normals}, lambda n: normals(n).astype(np.float16)),
+    "a sparse Dirichlet": ({"target": stats.dirichlet([0.02] * 3)}, lambda n: shares(n, [0.02] * 3)),
+    "a sparse one in single precision": (
+        {"target": stats.dirichlet([0.1] * 3)},
+        lambda n: rng.dirichlet([0.1] * 3, n).astype(np.float32),
+    ),
+    "tables of one row": (
+        {"target": stats.multinomial(5, [0.5, 0.5])},
+        lambda: rng.multinomial(5, [0.5, 0.5], 1),
+    ),
+    "huge floats": twice(lambda n: normals(n) * 1e300),
+    "huge whole numbers among floats": twice(lambda: {"a": source.choice([10**400, gauss()])}),
+    "a null character": ({"over": Sequences(5, "a\0")}, lambda: "".join(source.choices("a\0", k=5))),
+    "subsets in any order": (
+        {"over": Subsets(20, 4), "other": lambda: source.sample(range(20), 4)},
+        lambda: set(source.sample(range(20), 4)),
+    ),
+    "a view of sorted subsets": (
+        {"over": Subsets(20, 4), "views": {"range": lambda items: items[-1] - items[0]}},
+        lambda: sorted(source.sample(range(20), 4)),
+    ),
+    "a view of strings": (
+        {"over": LETTERS, "views": {"a": lambda word: word.find("a")}},
+        lambda: "".join(source.sample(LETTERS.items, 7)),
+    ),
+}
+
+
+@pytest.mark.parametrize("name", ALIKE)
+def test_how_a_right_sampler_is_written_does_not_matter(name):
+    assert ask(*ALIKE[name], epsilon=0.5).verdict == "accept"
+
+
+# The question, a sampler that differs in a view, and the verdict.
+UNLIKE = {
+    "halves are not half precision": ({"other": beside(halves, 1000)}, beside(halves, 1005), "reject"),
+    "a large whole number beside a float": (
+        {"other": lambda: [gauss(), 2**60 + source.randrange(10)]},
+        lambda: [gauss(), 2**60 + source.randrange(50, 60)],
+        "reject",
+    ),
+    "parity beside a float": (
+        {"other": lambda: (gauss(), source.getrandbits(30))},
+        lambda: (gauss(), source.getrandbits(30) | 1),
+        "reject",
+    ),
+    "related fields far from 0": (
+        {"other": lambda: {"a": 1e9 + gauss(), "b": 1e9 + gauss()}},
+        lambda: dict.fromkeys("ab", 1e9 + gauss()),
+        "reject",
+    ),
+    "a view that sorts its draw": (
+        {"other": lambda: source.sample(range(9), 9), "views": {"none": list.sort}},
+        lambda: [0, *source.sample(range(1, 9), 8)],
+        "reject",
+    ),
+    "a shift of a few steps of rounding": (
+        {"other": lambda n: rng.normal(1e6, 0.1, (n, 2)).astype(np.float32)},
+        lambda n: rng.normal(1e6 + 0.4, 0.1, (n, 2)).astype(np.float32),
+        "inconclusive",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", UNLIKE)
+def test_no_fault_in_a_view_is_lost_to_rounding_or_copying(name):
+    question, sampler, verdict = UNLIKE[name]
+    assert ask(question, sampler).verdict == verdict
 
 
 def test_objects_that_cannot_be_read_ask_for_views():

@@ -4,13 +4,9 @@ import inspect
 from collections.abc import Callable, Sized
 from typing import Any
 
-import numpy as np
-
 from condlab.errors import BadAnswer, InvalidInput
 from condlab.oracles.function_calls import RAN_OUT
-from condlab.values.draws import Draws, as_draws, shown
-
-_MUTABLE = (list, np.ndarray, set, dict, bytearray)
+from condlab.values.draws import Draws, as_draws, copied, shown
 
 
 class BareFunction:
@@ -46,7 +42,7 @@ class BareFunction:
             if not self.draws_singly and (draws := self._many(n)) is not None:
                 return draws
             # A function may return one list again and again, shuffled in place, so each is copied at once.
-            return as_draws([x.copy() if isinstance(x := function(), _MUTABLE) else x for _ in range(n)])
+            return as_draws([copied(function()) for _ in range(n)])
         except StopIteration:
             raise BadAnswer(f"{self.name} {RAN_OUT}", query=f"{self.name}()") from None
 

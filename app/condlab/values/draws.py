@@ -1,7 +1,10 @@
 """Draws of any type as one array, and single values as messages show them."""
 
+import copy
+import dataclasses
 import math
 import reprlib
+from collections import deque
 from collections.abc import Hashable, Iterable, Sequence
 from contextlib import suppress
 from typing import Any, TypeAlias
@@ -22,6 +25,7 @@ _BRIEF = reprlib.Repr()
 _BRIEF.maxstring = _BRIEF.maxother = _BRIEF.maxlong = 60
 _BRIEF.maxtuple = 12
 _ALREADY_PLAIN = {int, str, bytes, bool}
+_IMMUTABLE = {*_ALREADY_PLAIN, float, np.float64, np.int64}
 
 
 def as_draws(draws: Iterable[Any]) -> Draws:
@@ -48,6 +52,33 @@ def as_draws(draws: Iterable[Any]) -> Draws:
         for each in listed:
             require_unmasked(each, "A draw")
     return np.fromiter(listed, dtype=object, count=len(listed))
+
+
+def copied(draw: Any, depth: int = 8) -> Any:
+    """`draw` as it is now, safe from changes in place. What is hashable is kept: its identity may count."""
+    kind = type(draw)
+    if kind in _IMMUTABLE or depth == 0:
+        return draw
+    if isinstance(draw, list | tuple):
+        if set(map(type, draw)) <= _IMMUTABLE:
+            return draw.copy() if isinstance(draw, list) else draw
+        items = [copied(item, depth - 1) for item in draw]
+        return items if isinstance(draw, list) else getattr(kind, "_make", tuple)(items)
+    if isinstance(draw, Hashable):
+        return draw
+    if isinstance(draw, dict):
+        twin = draw.copy()
+        for key, value in draw.items():
+            twin[key] = copied(value, depth - 1)
+        return twin
+    if dataclasses.is_dataclass(kind):
+        record = copy.copy(draw)
+        for field in dataclasses.fields(draw):
+            object.__setattr__(record, field.name, copied(getattr(draw, field.name), depth - 1))
+        return record
+    with suppress(TypeError):
+        return copy.copy(draw) if isinstance(draw, np.ndarray | set | deque) else copy.deepcopy(draw)
+    return draw
 
 
 def _moments(array: NDArray[Any]) -> Draws:

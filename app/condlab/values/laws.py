@@ -48,6 +48,9 @@ def draws_of(law: Any, n: int, rng: Generator) -> Any:
     try:
         # scipy drops the axis of a single draw.
         shape = (max(n, 2), *np.shape(law.support()[0])) if hasattr(law, "support") else max(n, 2)
+        if type(law).__name__ == "random_correlation_frozen":
+            # Its sampler takes no size.
+            return np.array([law.rvs(random_state=rng) for _ in range(n)])
         draws = law.rvs(size=shape, random_state=rng)
     except (TypeError, ValueError) as error:
         raise InvalidInput(

@@ -1,8 +1,8 @@
 """The checks that draws are independent: two streams of each other, and one stream of its own past."""
 
+import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +25,8 @@ _NEARBY_PAIRS = 4
 _BLOCKS_TRIED = 8
 _SHORTEST_PART = 16
 _LEAST_STAYING = 0.02
+# A correlation at a chosen lag counts from this many standard errors.
+_CLEAR_CORRELATION = 5
 _HASH_BASE = 0x9E3779B97F4A7C15
 
 
@@ -153,7 +155,7 @@ def find_repeated_calls(calls: Sequence[Ints], alpha: float) -> Witness | None:
     """
     require_level(alpha)
     evidence, repeated = 0.0, 0
-    for earlier, later in pairwise(calls):
+    for earlier, later in itertools.pairwise(calls):
         if len(earlier) == len(later):
             if not np.array_equal(np.sort(earlier), np.sort(later)):
                 return None
@@ -204,20 +206,38 @@ def find_long_runs(draws: Ints) -> Witness | None:
 def thinning(draws: Ints) -> int:
     """One in how many of a chain's `draws` to keep so that they seem independent, or 1 if they do not stick.
 
-    It is 2.5 times the autocorrelation time, summed by Geyer's rule, which leaves a correlation of about 1%.
-    If draws repeat, as those of a Metropolis chain do, it is also enough for that to stop.
+    It is enough for neighbours, and for the lag at which draws are most alike: a chain may swing from side to
+    side, and an ensemble's walkers take turns. If draws repeat, as those of a Metropolis chain do, it is also
+    enough for that to stop.
     """
-    products = _autocovariances(draws)
-    if len(draws) < 4 or products[1] <= 0:
+    products, n = _autocovariances(draws), len(draws)
+    if n < 8:
+        return 1
+    step, walkers = _steps_to_forget(products, n), 1
+    stays = float(np.mean(draws[1:] == draws[:-1]) - np.mean(draws == np.roll(draws, n // 2)))
+    if step > 1 and stays > _LEAST_STAYING:
+        step = max(step, math.ceil(math.log(1e-7) / math.log(min(stays, 1 - 1e-6))))
+    lag = 2 + int(np.argmax(products[2 : n // 2]))
+    if products[lag] > max(_CLEAR_CORRELATION / math.sqrt(n) * products[0], products[1]):
+        # A step with no factor in common with the number of walkers visits each in turn.
+        walkers = lag if 4 * abs(products[1]) < products[lag] else 1
+        step = max(step, _steps_to_forget(products[::lag], n) * lag // walkers)
+    if step == 1:
+        return 1
+    unit: int = 5 * 10 ** max(len(str(step)) - 2, 0)
+    return next(each for each in itertools.count(-(-step // unit) * unit) if math.gcd(each, walkers) == 1)
+
+
+def _steps_to_forget(products: Floats, draws: int) -> int:
+    """2.5 times the autocorrelation time, summed by Geyer's rule, which leaves a correlation of about 1%.
+
+    Fewer `draws` than 50 such times show too short a one, so it is then doubled.
+    """
+    if products[1] <= 0:
         return 1
     paired = products[: len(products) // 2 * 2].reshape(-1, 2).sum(axis=1) / products[0]
-    time = 2 * paired[: np.argmax(np.append(paired, 0) <= 0)].sum() - 1
-    step: int = math.ceil(2.5 * time)
-    stays = float(np.mean(draws[1:] == draws[:-1]) - np.mean(draws == np.roll(draws, len(draws) // 2)))
-    if stays > _LEAST_STAYING:
-        step = max(step, math.ceil(math.log(1e-7) / math.log(min(stays, 1 - 1e-6))))
-    unit: int = 5 * 10 ** max(len(str(step)) - 2, 0)
-    return -(-step // unit) * unit
+    time = float(2 * paired[: np.argmax(np.append(paired, 0) <= 0)].sum() - 1)
+    return math.ceil(2.5 * time * (2 if draws < 50 * time else 1))
 
 
 def _at_lag(pairs: tuple[Ints, Ints], lag: int) -> Iterator[Evidence]:

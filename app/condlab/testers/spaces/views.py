@@ -34,7 +34,7 @@ from condlab.values.draws import Draws, are_single, as_values, counted, joined, 
 from condlab.values.laws import is_multivariate
 from condlab.values.supports import Support
 from condlab.values.targets import sampler_of
-from condlab.values.views.family import WHOLE, Coding, Family, Pilot, Reader
+from condlab.values.views.family import WHOLE, Coding, Family, Pilot, Reader, together
 from condlab.values.views.objects import reader_of, repeats_reader, user_reader
 from condlab.values.views.stated import Stated
 
@@ -47,6 +47,11 @@ _AT_ONCE = 2**20
 # The most memory for one source's draws and their views.
 _MOST_BYTES = 2**30
 _FEWEST_OF_TARGET = 4000
+_UNREAD = 'Say what to compare them by, such as views={"size": lambda draw: draw.size}.'
+_TOO_CLOSE = (
+    "They lie so close together that rounding could explain a difference. Subtract what they have in common, "
+    "or draw them in a higher precision."
+)
 
 
 def space_for(question: Question, sources: Sequence[Source]) -> Space | None:
@@ -116,8 +121,8 @@ class ViewSpace(Space):
             self._read: Reader = lambda draws: stated.views(*stated.rows(draws), pilot)
             families, self._own = stated.views(stated.example, pilot.first, pilot), 0
         else:
-            families = self._learn([*sources, *filter(None, [self._target])])
-        self._codings = [Coding(family) for family in families]
+            pilot, families = self._learn([*sources, *filter(None, [self._target])])
+        self._codings = [Coding(family, pilot.first) for family in families]
         self._ends = np.cumsum([0, *(coding.count for coding in self._codings)]).tolist()
         self.domain = Points(max(coding.size for coding in self._codings) - 1)
         self.chosen_by_draws = len(sources) == 2 and sources[0].total is not None
@@ -135,9 +140,11 @@ class ViewSpace(Space):
         self.scope.extent = f"the {stated.domain}" if stated else ""
         self.scope.resolution, self.scope.measured_on = f"any of {listed}", f"the worst of {listed}"
         self.scope.blind_spot = "a fault outside these views may pass"
+        if any(np.any(family.noise) for family in families):
+            self.scope.blind_spot += ", and so may one as small as rounding"
 
-    def _learn(self, sources: Sequence[Source]) -> list[Family]:
-        """Choose the views by draws that are set aside, and return those of that pilot."""
+    def _learn(self, sources: Sequence[Source]) -> tuple[Pilot, list[Family]]:
+        """Choose the views by draws that are set aside. Returns that pilot, and its views."""
         sizes = [min((each.total or MOST_CHECKED) // 10, PILOT_DRAWS) for each in sources]
         if 0 in sizes:
             raise InvalidInput(
@@ -146,14 +153,20 @@ class ViewSpace(Space):
         pilots = [
             self._checked(each.set_aside(size), each) for each, size in zip(sources, sizes, strict=True)
         ]
-        draws = joined(pilots)
+        stated, example = self._stated, pilots[0][0]
+
+        def alike(draws: Draws) -> Draws:
+            return draws if stated is None else stated.alike(draws, example)
+
+        draws = joined(list(map(alike, pilots)))
         pilot = Pilot(draws, np.arange(len(draws)) < len(pilots[0]), WHOLE, self._rng)
         own = [user_reader(pilot, name, view) for name, view in self._question.views.items()]
         again = repeats_reader(pilot)
         readers, self._has_repeats = [*own, reader_of(pilot), *filter(None, [again])], again is not None
-        self._read = lambda draws: [family for reader in readers for family in reader(draws)]
+        read = together(*readers)
+        self._read = lambda draws: read(alike(draws))
         self._own = sum(len(reader(draws[:1])) for reader in own)
-        return self._read(draws)
+        return pilot, read(draws)
 
     def encoder(self, source: Source) -> Callable[[Draws], Draws]:
         return lambda draws: self._encode(self._checked(draws, source))
@@ -228,9 +241,9 @@ class ViewSpace(Space):
                     coding.family.labels or fields["verdict"] != Verdict.INCONCLUSIVE
                 ):
                     part, share = coding.family.name(view), shares[view, cell]
+                    cure = _UNREAD if coding.family.labels else _TOO_CLOSE
                     return Inconclusive(
-                        f"In {share:.0%} of cases, the values of {part} were not told apart. Say what to "
-                        'compare them by, such as views={"size": lambda draw: draw.size}.'
+                        f"In {share:.0%} of cases, the values of {part} were not told apart. {cure}"
                     )
         return finding
 

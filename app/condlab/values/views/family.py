@@ -16,6 +16,8 @@ from condlab.values.learned import LearnedCells
 _LEVELS = np.concatenate([[1 / 512, 1 / 128], np.arange(1, 32) / 32, [1 - 1 / 128, 1 - 1 / 512]])
 # A count of known law has a cell for each value, but for tails of this probability.
 _TAIL = 1e-4
+# Numbers of this size or more count as infinite.
+_INFINITE = 1e308
 
 
 class Labels(NamedTuple):
@@ -125,6 +127,11 @@ def by_order(pilot: Pilot, cells: int, title: str = "the value") -> Reader:
     ]
 
 
+def together(*readers: Reader) -> Reader:
+    """The views of all the `readers`."""
+    return lambda draws: [family for reader in readers for family in reader(draws)]
+
+
 def where(reader: Reader, draws: Draws, mask: Bools, example: Draws) -> list[Family]:
     """The views of the draws in `mask`, with NaN for the others. `reader` can read the `example`."""
     if mask.all():
@@ -140,13 +147,15 @@ def where(reader: Reader, draws: Draws, mask: Bools, example: Draws) -> list[Fam
 class Coding:
     """The cells of each view in the `family` of a pilot, numbered from 0. The last is for NaN.
 
+    `first` says which draws of the pilot are the first source's.
+
     Attributes:
         count: The number of views.
         size: The most cells that one of them has.
         law: The chance of each view's cells, where that is known.
     """
 
-    def __init__(self, family: Family) -> None:
+    def __init__(self, family: Family, first: Bools) -> None:
         self.family, self.count = replace(family, values=family.values[:0]), family.values.shape[1]
         self.ordered = family.labels is None or family.labels.ordered
         self.law, self._low = None, 0
@@ -166,7 +175,7 @@ class Coding:
         else:
             noises = np.broadcast_to(family.noise, self.count)
             self._edges = [
-                _edges_of(column, noise, family.relative_noise)
+                _edges_of(column, first, noise, family.relative_noise)
                 for column, noise in zip(family.values.T, noises, strict=True)
             ]
             cells = max(len(each.at) for each in self._edges) + 1
@@ -177,7 +186,8 @@ class Coding:
     def encode(self, values: NDArray[Any]) -> NDArray[np.uint8]:
         """The cell of each of a family's `values`."""
         if self._edges:
-            columns = zip(self._edges, np.ascontiguousarray(values.T, dtype=np.float64), strict=True)
+            numbers = np.ascontiguousarray(values.T, dtype=np.float64).clip(-_INFINITE, _INFINITE)
+            columns = zip(self._edges, numbers, strict=True)
             codes = np.array([edges.at.searchsorted(column) for edges, column in columns], dtype=np.uint8).T
         else:
             known = np.nan_to_num(values) if values.dtype.kind == "f" else values
@@ -209,23 +219,36 @@ class Coding:
         return family.say(view, words) if family.say else f"{family.name(view)} was {words}"
 
     def lumps(self, view: int, cell: int) -> bool:
-        """Whether the cell holds values that differ by more than rounding."""
+        """Whether the cell holds values that differ by more than rounding is likely to explain."""
         if cell == self.size - 1 or self.law is not None:
             return False
-        return (
-            self.family.labels.lumps(cell) if self.family.labels else not self._edges[view].is_one_value(cell)
-        )
+        if self.family.labels:
+            return self.family.labels.lumps(cell)
+        return self._edges[view].lumps(cell)
 
 
 class _Edges(NamedTuple):
-    """Cell k of a number ends at `at[k]`, which is just `below` the value `near[k]`, or just above it."""
+    """Cell k of a number ends at `at[k]`, which is just `below` the value `near[k]`, or just above it.
+
+    The two sources' pilots lie `apart` within the reach of rounding from some of those values.
+    """
 
     at: Floats
     near: Floats
     below: Bools
+    apart: Bools
 
     def is_one_value(self, cell: int) -> bool:
         return 0 < cell < len(self.at) and bool(self.below[cell - 1] and not self.below[cell])
+
+    def lumps(self, cell: int) -> bool:
+        if self.is_one_value(cell):
+            return bool(self.apart[cell])
+        if not 0 < cell < len(self.at):
+            return True
+        # What lies between two frequent values may be no wider than their own cells.
+        reach = abs(self.at[cell] - self.near[cell])
+        return bool(self.at[cell] > self.at[cell - 1] + 4 * reach)
 
     def describe(self, first: int, last: int) -> str:
         if first == last and self.is_one_value(first):
@@ -238,22 +261,50 @@ class _Edges(NamedTuple):
         return " and ".join(words) or "any number"
 
     def _shown(self, edge: int) -> str:
-        value = self.near[edge]
-        spread = np.ptp(self.near)
-        digits = 4 + int(np.log10(abs(value) / spread + 1)) if spread > 1e-5 * abs(value) else 7
-        return f"{value:,.0f}" if value.is_integer() and abs(value) < 1e15 else f"{value:.{digits}g}"
+        """An edge's value, with enough digits to tell it from the others."""
+        value = float(self.near[edge])
+        if abs(value) == _INFINITE:
+            return str(value * np.inf)
+        if abs(value) <= abs(self.at[edge] - value):
+            return "0"
+        if value.is_integer() and abs(value) < 2**53:
+            return f"{value:,.0f}"
+        spread = float(self.near.max()) - float(self.near.min())
+        digits = min(4 + int(np.log10(abs(value) / spread + 1)), 17) if spread else 7
+        return f"{value:.{digits}g}"
 
 
-def _edges_of(column: NDArray[Any], noise: float, relative_noise: float) -> _Edges:
+def _edges_of(column: NDArray[Any], first: Bools, noise: float, relative_noise: float) -> _Edges:
     """Edges at the pilot's quantiles, but beyond the reach of rounding, so that no value is split by it."""
-    column = column.astype(np.float64)
+    column = column.astype(np.float64).clip(-_INFINITE, _INFINITE)
     ascending = np.sort(column[~np.isnan(column)])
-    near = np.unique(ascending[(_LEVELS * len(ascending)).astype(int)] if len(ascending) else [0.0])
-    near = np.clip(near, -1e308, 1e308)
+    quantiles = ascending[(_LEVELS * len(ascending)).astype(int)] if len(ascending) else [0.0]
+    near = np.unique(quantiles)
     reach = noise + relative_noise * np.abs(near) + 1e-307
-    nearby = ascending.searchsorted(near + reach, side="right") - ascending.searchsorted(near - reach)
-    # A frequent value gets a cell to itself, and so does an infinite one.
-    frequent = (nearby >= max(len(ascending) / 64, 2)) | (near == 1e308)
-    at = np.append(near + reach, (near - reach)[frequent])
+    low, high = near - reach, near + reach
+    nearby = ascending.searchsorted(high, side="right") - ascending.searchsorted(low)
+    equal = ascending.searchsorted(near, side="right") - ascending.searchsorted(near)
+    frequent = nearby >= max(len(ascending) / 64, 2)
+    kept, apart = np.ones(len(near), dtype=bool), np.zeros(len(near), dtype=bool)
+    # A frequent value gets a cell to itself, the most frequent first, and no other edge may cut that cell.
+    for k in sorted(np.flatnonzero(frequent), key=lambda k: (-equal[k], -nearby[k])):
+        if kept[k]:
+            kept &= (high < low[k]) | (low > high[k])
+            kept[k] = True
+            if nearby[k] > equal[k]:
+                inside = (column >= low[k]) & (column <= high[k])
+                apart[k] = _lie_apart(column[inside] - near[k], first[inside], reach[k] / 4)
+    which = np.append(np.flatnonzero(kept), np.flatnonzero(kept & frequent))
+    below = np.arange(len(which)) >= np.count_nonzero(kept)
+    at = np.where(below, low[which], high[which])
     order = np.argsort(at, kind="stable")
-    return _Edges(at[order], np.append(near, near[frequent])[order], order >= len(near))
+    return _Edges(at[order], near[which][order], below[order], apart[which][order])
+
+
+def _lie_apart(values: Floats, first: Bools, gap: float) -> bool:
+    """Whether the medians of the two sources' `values` differ by clearly more than `gap`."""
+    one, other = values[first], values[~first]
+    if not (len(one) and len(other)):
+        return False
+    error = np.ptp(np.quantile(values, [0.25, 0.75])) * np.sqrt(1 / len(one) + 1 / len(other))
+    return bool(abs(np.median(one) - np.median(other)) > gap + 4 * error)

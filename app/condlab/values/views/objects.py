@@ -16,10 +16,20 @@ import numpy as np
 from condlab import limits
 from condlab.arrays import Ints
 from condlab.errors import InvalidInput
-from condlab.values.draws import Draws, Values, as_draws, as_values, keys, plain, shown
+from condlab.values.draws import Draws, Values, as_draws, as_values, copied, keys, plain, shown
 from condlab.values.learned import LearnedCells
 from condlab.values.supports import Listed, in_order
-from condlab.values.views.family import Family, Labels, Pilot, Reader, by_order, one_view, where, yes_or_no
+from condlab.values.views.family import (
+    Family,
+    Labels,
+    Pilot,
+    Reader,
+    by_order,
+    one_view,
+    together,
+    where,
+    yes_or_no,
+)
 from condlab.values.views.symbols import Flat, parts_of, permutation_views, rows_of, sequence_views
 from condlab.values.views.vectors import vector_reader
 
@@ -32,6 +42,7 @@ _CALENDAR = ("month", "day", "hour", "minute", "second", "microsecond")
 
 def reader_of(pilot: Pilot, depth: int = 0) -> Reader:
     """The views of draws like the pilot's. Where those are of several kinds, each kind has its own."""
+    pilot = pilot.of(_unwrapped(pilot.draws))
     kinds = _kinds(pilot.draws)
     seen = [kind for kind, _ in Counter(kinds.tolist()).most_common(_MOST_FIELDS)]
     parts = [pilot.where(kinds == kind) for kind in seen]
@@ -42,6 +53,7 @@ def reader_of(pilot: Pilot, depth: int = 0) -> Reader:
     labels = Labels.of([*seen, "of another type"])
 
     def read(draws: Draws) -> list[Family]:
+        draws = _unwrapped(draws)
         found, families = _kinds(draws), []
         numbers = np.full(len(draws), len(seen))
         for k, (kind, part, reader) in enumerate(zip(seen, parts, readers, strict=True)):
@@ -58,7 +70,7 @@ def reader_of(pilot: Pilot, depth: int = 0) -> Reader:
 def repeats_reader(pilot: Pilot) -> Reader | None:
     """The view of whether a draw came in either source's pilot, which shows too small a pool of values."""
     try:
-        values = keys(as_values(pilot.draws))
+        values = list(map(_squeezed, keys(as_values(pilot.draws))))
     except InvalidInput:
         return None
     if _has_floats(values[0]):
@@ -72,7 +84,7 @@ def repeats_reader(pilot: Pilot) -> Reader | None:
 
     def number(draw: Any) -> int:
         try:
-            return ((key := plain(draw)) in first) + 2 * (key in second)
+            return ((key := _squeezed(plain(draw))) in first) + 2 * (key in second)
         except (InvalidInput, TypeError):
             return 0
 
@@ -81,12 +93,32 @@ def repeats_reader(pilot: Pilot) -> Reader | None:
     ]
 
 
+def _squeezed(key: Any) -> Any:
+    """A draw without its axes of length 1. Some of scipy's laws give one draw as a table of one row."""
+    if not isinstance(key, tuple) or not key:
+        return key
+    if len(key) == 1:
+        return _squeezed(key[0])
+    return tuple(map(_squeezed, key)) if isinstance(key[0], tuple) else key
+
+
 def _has_floats(value: Any) -> bool:
     return (
         any(map(_has_floats, value))
         if isinstance(value, tuple | frozenset)
         else isinstance(value, float | complex)
     )
+
+
+def _unwrapped(draws: Draws) -> Draws:
+    """The draws, with pandas' tables and the like as arrays, and arrays of no axes as their one value."""
+    if draws.dtype.kind != "O" or not any(map(_is_array, set(map(type, draws)))):
+        return draws
+    return _objects(np.asarray(draw)[()] if _is_array(type(draw)) else draw for draw in draws)
+
+
+def _is_array(of: Any) -> bool:
+    return hasattr(of, "__array__") and hasattr(of, "__len__") and not issubclass(of, str | bytes)
 
 
 def _kinds(draws: Draws) -> Draws:
@@ -111,14 +143,8 @@ def _kind(of: Any) -> str:
     ]
     if dataclasses.is_dataclass(of):
         return "a record"
-    kind = next((words for types, words in kinds if issubclass(of, types)), None)
-    return kind or (
-        "None"
-        if of is type(None)
-        else "a list"
-        if hasattr(of, "__array__") and hasattr(of, "__len__")
-        else f"a {of.__name__}"
-    )
+    unknown = "None" if of is type(None) else f"a {of.__name__}"
+    return next((words for types, words in kinds if issubclass(of, types)), unknown)
 
 
 def _objects(items: Any) -> Draws:
@@ -138,13 +164,9 @@ def _of_part(
     return lambda draws: reader(parts(draws))
 
 
-def _together(*readers: Reader) -> Reader:
-    return lambda draws: [family for reader in readers for family in reader(draws)]
-
-
 def user_reader(pilot: Pilot, name: str, view: Callable[[Any], Any]) -> Reader:
     """The views of what a user's function `view` returns, under its `name`."""
-    reader = _of_part(pilot, view, reader_of, name)
+    reader = _of_part(pilot, lambda draw: view(copied(draw)), reader_of, name)
     return lambda draws: [
         dataclasses.replace(each, title=name, clarity=2 * each.clarity) for each in reader(draws)
     ]
@@ -153,10 +175,10 @@ def user_reader(pilot: Pilot, name: str, view: Callable[[Any], Any]) -> Reader:
 def _numbers(pilot: Pilot, depth: int) -> Reader:
     values = keys(as_values(pilot.draws))
     if any(isinstance(value, float) and not value.is_integer() for value in values):
-        floats = vector_reader(pilot.of(pilot.draws.astype(np.float64)[:, None]))
+        floats = vector_reader(pilot.of(_as_column(pilot.draws)))
 
         def read(draws: Draws) -> list[Family]:
-            [family] = floats(draws.astype(np.float64)[:, None])
+            [family] = floats(_as_column(draws))
             return [dataclasses.replace(family, title="the value", name=lambda _: pilot.name)]
 
         return read
@@ -195,7 +217,27 @@ def _numbers(pilot: Pilot, depth: int) -> Reader:
     def whole_only(draws: Draws) -> list[Family]:
         return where(residues, draws, np.fromiter(map(_is_whole, draws.tolist()), bool), pilot.draws[:1])
 
-    return _together(value, whole_only)
+    return together(value, whole_only)
+
+
+def _as_column(numbers: Draws) -> Draws:
+    """The numbers as a column of floats. Whole numbers that are too large for that become infinite."""
+    if numbers.dtype.kind == "O":
+        numbers = _objects(
+            x if type(x) is not int or x.bit_length() < 1024 else np.inf * (-1) ** (x < 0) for x in numbers
+        )
+    return numbers.astype(np.float64)[:, None]
+
+
+def _rounding(pilot: list[Any]) -> Callable[[Any], Any]:
+    """What rounds a float to six digits more than the pilot's share, since two right samplers' may differ."""
+    floats = [x for x in pilot if isinstance(x, float | np.floating) and abs(float(x)) < 1e300]
+    low, high = np.quantile(np.array(floats or [0], dtype=float), [0.25, 0.75])
+    size = max(abs(low), abs(high))
+    digits = 6 + int(np.log10(size / (high - low)).clip(0)) if high - low > 1e-14 * size else 6
+    return lambda x: (
+        float(f"{x:.{digits}g}") if isinstance(x, float | np.floating) and not x.is_integer() else x
+    )
 
 
 def _is_whole(value: Any) -> bool:
@@ -228,7 +270,7 @@ def _moments(pilot: Pilot, depth: int) -> Reader:
         )
 
     names = [name for name in ("weekday", *_CALENDAR) if hasattr(pilot.draws[0], name)]
-    return _together(by_order(pilot, _VALUE_CELLS), *map(field, names))
+    return together(by_order(pilot, _VALUE_CELLS), *map(field, names))
 
 
 def _records(pilot: Pilot, depth: int) -> Reader:
@@ -240,7 +282,7 @@ def _records(pilot: Pilot, depth: int) -> Reader:
     names = Counter(name for draw in pilot.draws for name in fields(draw))
     if len(names) > _MOST_FIELDS:
         as_pairs = partial(reader_of, depth=depth)
-        return _together(
+        return together(
             _of_part(pilot, lambda draw: set(fields(draw)), as_pairs, pilot.within("the keys")),
             _of_part(
                 pilot,
@@ -259,7 +301,7 @@ def _records(pilot: Pilot, depth: int) -> Reader:
         f"field {shown(name)}": partial(lambda name, draw: fields(draw).get(name), name)
         for name in in_order(names)
     }
-    return _together(_by_fields(pilot, parts, depth), count)
+    return together(_by_fields(pilot, parts, depth), count)
 
 
 def _by_fields(pilot: Pilot, parts: Mapping[str, Callable[[Any], Any]], depth: int) -> Reader:
@@ -269,24 +311,15 @@ def _by_fields(pilot: Pilot, parts: Mapping[str, Callable[[Any], Any]], depth: i
         for name, part in parts.items()
     ]
 
-    def key(part: Callable[[Any], Any], draw: Any) -> Any:
-        value = part(draw)
-        # Two right samplers may round a float differently.
-        return (
-            float(f"{value:.6g}")
-            if isinstance(value, float | np.floating)
-            else value
-            if isinstance(value, Hashable) and not isinstance(value, tuple)
-            else None
-        )
+    def singles(name: str, draws: Draws) -> list[Any]:
+        return list(map(_single, _unwrapped(_objects(map(parts[name], draws.tolist())))))
 
-    def values(part: Callable[[Any], Any], draws: Draws) -> Values:
-        return as_values([key(part, draw) for draw in draws.tolist()])
+    roundings = {name: _rounding(singles(name, pilot.draws)) for name in list(parts)[:_MOST_PAIRED_FIELDS]}
 
-    cells = {
-        name: LearnedCells(keys(values(part, pilot.draws)), _PAIR_CELLS)
-        for name, part in list(parts.items())[:_MOST_PAIRED_FIELDS]
-    }
+    def values(name: str, draws: Draws) -> Values:
+        return as_values(map(roundings[name], singles(name, draws)))
+
+    cells = {name: LearnedCells(keys(values(name, pilot.draws)), _PAIR_CELLS) for name in roundings}
     labels = {name: Labels.of_cells(each) for name, each in cells.items()}
 
     def pair(codes: Mapping[str, Ints], one: str, other: str) -> Family:
@@ -306,10 +339,18 @@ def _by_fields(pilot: Pilot, parts: Mapping[str, Callable[[Any], Any]], depth: i
         )
 
     def pairs(draws: Draws) -> list[Family]:
-        codes = {name: each.encode(values(parts[name], draws)) - 1 for name, each in cells.items()}
+        codes = {name: each.encode(values(name, draws)) - 1 for name, each in cells.items()}
         return [pair(codes, one, other) for one, other in combinations(cells, 2)]
 
-    return _together(*readers, pairs)
+    return together(*readers, pairs)
+
+
+def _single(value: Any) -> Any:
+    """The value if it is a single one, and None if it has parts."""
+    if isinstance(value, bytearray):
+        return bytes(value)
+    has_parts = isinstance(value, tuple | range | frozenset) or not isinstance(value, Hashable)
+    return None if has_parts else value
 
 
 def _as_array(draws: Draws) -> Draws | None:
@@ -323,18 +364,19 @@ def _as_array(draws: Draws) -> Draws | None:
                 array = np.array([np.squeeze(each) for each in draws])
             except (ValueError, TypeError):
                 return None
-        # numpy rounds whole numbers past 2^63 to floats.
-        if (
-            array.dtype.kind == "f"
-            and array.size
-            and type(np.array(draws[0], dtype=object).flat[0]) is int
-            and np.abs(array).max() >= 2**63
-        ):
+        if array.dtype.kind == "f" and _rounds_whole_numbers(draws, array):
             return None
     if array.dtype.kind not in "biufc" or not array.size:
         return None
     array = array.reshape(len(array), *([size for size in array.shape[1:] if size > 1] or [1]))
     return array.astype(np.int8) if array.dtype.kind == "b" else array
+
+
+def _rounds_whole_numbers(draws: Draws, floats: Draws) -> bool:
+    """Whether `floats` lost digits of the draws, as it does of whole numbers past 2^53."""
+    large = (np.abs(floats) >= 2**53).reshape(len(floats), -1).any(axis=1)
+    numbers = (x for draw in draws[large] for x in np.array(draw, dtype=object).flat)
+    return any(isinstance(x, int | np.integer) and int(x) != float(x) for x in numbers)
 
 
 def _lists(pilot: Pilot, depth: int) -> Reader:
@@ -351,7 +393,7 @@ def _lists(pilot: Pilot, depth: int) -> Reader:
     is_simple = kinds <= {"a number"} or not kinds & {*_READERS} - {"a string"}
     if np.ptp(lengths) == 0 and lengths[0] <= (8 if is_simple else _MOST_FIELDS):
         parts = {f"item {j}": partial(_item, j) for j in range(lengths[0])}
-        return _together(_by_fields(pilot, parts, depth), _length(pilot))
+        return together(_by_fields(pilot, parts, depth), _length(pilot))
     if is_simple:
         return _sequences(pilot)
     ends: dict[str, Callable[[Any], Any]] = {
@@ -359,7 +401,7 @@ def _lists(pilot: Pilot, depth: int) -> Reader:
         "the last item": partial(_item, -1),
     }
     ends["an item picked at random"] = lambda draw: _item(int(pilot.rng.integers(max(len(draw), 1))), draw)
-    return _together(_by_fields(pilot, ends, depth), _length(pilot))
+    return together(_by_fields(pilot, ends, depth), _length(pilot))
 
 
 def _item(at: int, draw: Any) -> Any:
@@ -376,7 +418,7 @@ def _arrays(pilot: Pilot, example: Draws) -> Reader:
     """The views of vectors or matrices. Rows of few whole numbers are also seen as sequences of symbols."""
     reader = vector_reader(pilot.of(example))
     if example.ndim == 2 and example.dtype.kind in "iu":
-        reader = _together(reader, _sequences(pilot.of(example)))
+        reader = together(reader, _sequences(pilot.of(example)))
 
     def fits(array: Draws | None) -> bool:
         return array is not None and array.shape[1:] == example.shape[1:]
@@ -405,11 +447,15 @@ def _sequences(pilot: Pilot) -> Reader:
     symbols, lengths = parts_of(pilot.draws)
     _require_size(int(lengths.max()), limits.MAX_POSITIONS, "symbols")
     some = pilot.rng.permutation(len(symbols))[:50_000]
-    cells = LearnedCells(keys(as_values(symbols[some])), _SYMBOL_CELLS)
+    listed = keys(as_values(symbols[some]))
+    rounded = _rounding(listed)
+    cells = LearnedCells(keys(as_values(map(rounded, listed))), _SYMBOL_CELLS)
     labels, width, fixed = Labels.of_cells(cells), max(int(lengths.max()), 1), bool(np.ptp(lengths) == 0)
-    return lambda draws: sequence_views(
-        Flat.of(draws, lambda values: cells.encode(values) - 1), labels, width, fixed, pilot
-    )
+
+    def number(values: Values) -> Ints:
+        return cells.encode(as_values(map(rounded, values.tolist()))) - 1
+
+    return lambda draws: sequence_views(Flat.of(draws, number), labels, width, fixed, pilot)
 
 
 def _permutations(pilot: Pilot, lengths: Ints) -> Reader | None:
@@ -443,7 +489,7 @@ def _read_permutations(pilot: Pilot, items: Listed, draws: Draws) -> list[Family
 
 def _strings(pilot: Pilot, depth: int) -> Reader:
     lengths = np.array([len(draw) for draw in pilot.draws])
-    return _together(_permutations(pilot, lengths) or _sequences(pilot), by_order(pilot, 60))
+    return together(_permutations(pilot, lengths) or _sequences(pilot), by_order(pilot, 60))
 
 
 def _require_size(parts: int, most: int, noun: str) -> None:

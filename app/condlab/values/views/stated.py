@@ -1,6 +1,6 @@
 """The views of draws that should be uniform on stated permutations, subsets or strings."""
 
-from collections.abc import Sized
+from collections.abc import Callable, Sized
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ from numpy.random import Generator
 from condlab import limits
 from condlab.arrays import Bools, Ints
 from condlab.domains import Permutations, Sequences, Subsets
-from condlab.values.draws import Draws, as_values, shown
+from condlab.values.draws import Draws, as_draws, as_values, shown
 from condlab.values.supports import as_support
 from condlab.values.views.family import Family, Labels, Pilot, where, yes_or_no
 from condlab.values.views.symbols import (
@@ -71,6 +71,26 @@ class Stated:
         rows = (rng.choice(self.items.count, self.length, replace=not self._distinct) for _ in range(n))
         draws = [[self.items.value(k) for k in row.tolist()] for row in rows]
         return draws if self._distinct else ["".join(draw) for draw in draws]
+
+    def alike(self, draws: Draws, example: Any) -> Draws:
+        """The draws of the domain, each held as `example` is, and a subset's items in their stated order.
+
+        Two sources then differ only where their items do, and a user's view gets what it was written for.
+        """
+        hold: Callable[[list[Any]], Any] = list
+        if isinstance(example, str) and self.rows(as_draws([example]))[1][0]:
+            hold = "".join
+        elif isinstance(example, np.ndarray) and example.dtype.kind != "O":
+            hold = np.array
+        elif isinstance(example, tuple):
+            hold = tuple
+        elif isinstance(example, set | frozenset) and isinstance(self.domain, Subsets):
+            hold = type(example)
+        rows, valid = self.rows(draws)
+        used, places = np.unique(rows[valid], return_inverse=True)
+        items = np.fromiter(map(self.items.value, used.tolist()), dtype=object, count=len(used))
+        held = map(hold, items[places.reshape(-1, self.length)].tolist())
+        return as_draws(next(held) if is_valid else draw for draw, is_valid in zip(draws, valid, strict=True))
 
     def fault(self, draw: Any) -> str:
         """Why `draw` is not in the domain."""

@@ -45,8 +45,9 @@ def parts_of(draws: Draws) -> tuple[Values, Ints]:
         return as_values(draws.reshape(-1, *draws.shape[2:])), np.full(len(draws), draws.shape[1])
     listed = draws.tolist()
     lengths = np.fromiter(map(len, listed), np.int64, len(listed))
-    if all(type(each) is str for each in listed):
-        return np.frombuffer("".join(listed).encode("utf-32-le", "surrogatepass"), "<U1"), lengths
+    # numpy would take a null character for an empty string.
+    if all(type(each) is str for each in listed) and "\0" not in (text := "".join(listed)):
+        return np.frombuffer(text.encode("utf-32-le", "surrogatepass"), "<U1"), lengths
     return as_values(
         chain.from_iterable(each.tolist() if isinstance(each, np.ndarray) else each for each in listed)
     ), lengths

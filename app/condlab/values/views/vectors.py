@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from condlab.arrays import Floats, Ints
-from condlab.values.views.family import Family, Labels, Pilot, Reader, one_view
+from condlab.arrays import Bools, Floats, Ints
+from condlab.values.draws import are_single
+from condlab.values.views.family import Family, Labels, Pilot, Reader, by_order, one_view
 
 # Up to this many coordinates, all their pairs are views. Beyond it, neighbours are, and the most suspect.
 _ALL_PAIRS, _SUSPECT_PAIRS = 16, 48
@@ -25,11 +26,15 @@ def vector_reader(pilot: Pilot) -> Reader:
     shape, is_complex = pilot.draws.shape[1:], pilot.draws.dtype.kind == "c"
     rows = _flat(pilot.draws, is_complex)
     count, precision = rows.shape[1], _precision(rows, pilot.first)
-    is_whole = pilot.draws.dtype.kind in "iu" and len(np.unique(rows)) > 16
     finite = np.nan_to_num(rows, nan=0.0, posinf=0.0, neginf=0.0)
+    whole = _whole_columns(finite, pilot.draws.dtype.kind)
     low, centre, high = np.quantile(finite, [0.1, 0.5, 0.9], axis=0)
     sizes, noise = np.quantile(np.abs(finite), 0.9, axis=0), _DERIVED_STEPS * float(precision.eps)
+    cancelled = _cancelled(rows, finite, shape)
+    sizes = np.maximum(sizes, cancelled)
     varies = high - low > noise * sizes
+    zero_noise = 4 * float(precision.tiny) + _STEPS * float(precision.eps) * cancelled
+    unit = float(sizes.max()) or 1.0
     scales = np.where(varies, high - low, np.inf)
     standard = np.clip((finite - centre) / scales, -2, 2)
     first, second = _pairs(standard, pilot.first, varies).T
@@ -46,6 +51,11 @@ def vector_reader(pilot: Pilot) -> Reader:
         entry = [f"coordinate {place}" if len(at) == 1 else f"entry {list(at)}"] if at else []
         return pilot.within(" of ".join([("the real part", "the imaginary part")[part]] * is_complex + entry))
 
+    # Floats cannot tell apart large whole numbers that lie close together.
+    close = whole[~varies[whole] & (sizes[whole] > 1 / noise)].tolist()
+    columns = pilot.draws.reshape(len(rows), -1)
+    exact = {j: by_order(pilot.of(columns[:, j], coordinate(j)), 60, "each coordinate") for j in close}
+
     def pair(j: int) -> str:
         minus, k = divmod(j, len(first))
         weight = "" if weights[k] == 1 else f"{weights[k]:g} × "
@@ -58,11 +68,12 @@ def vector_reader(pilot: Pilot) -> Reader:
 
     def read(draws: NDArray[Any]) -> list[Family]:
         x = _flat(draws, is_complex)
-        own: dict[str, Any] = {
-            "noise": 4 * float(precision.tiny),
-            "relative_noise": _STEPS * float(precision.eps),
-        }
-        families = [Family("each coordinate", x, coordinate, clarity=1.5, **own)]
+        columns, steps = draws.reshape(len(draws), -1), _STEPS * float(precision.eps)
+        own: dict[str, Any] = {"noise": 4 * float(precision.tiny), "relative_noise": steps}
+        families = [
+            Family("each coordinate", x, coordinate, noise=zero_noise, relative_noise=steps, clarity=1.5),
+            *(family for j, reader in exact.items() for family in reader(columns[:, j])),
+        ]
         if count == 1:
             return families
 
@@ -77,7 +88,12 @@ def vector_reader(pilot: Pilot) -> Reader:
                     pilot.within("the sum of the coordinates"),
                     **derived(sizes.sum()),
                 ),
-                one_view("the norm", np.linalg.norm(x, axis=1), pilot.within("the norm"), **derived(0)),
+                one_view(
+                    "the norm",
+                    unit * np.linalg.norm(x / unit, axis=1),
+                    pilot.within("the norm"),
+                    **derived(0),
+                ),
                 one_view(
                     "the largest coordinate", x.max(axis=1), pilot.within("the largest coordinate"), **own
                 ),
@@ -95,14 +111,39 @@ def vector_reader(pilot: Pilot) -> Reader:
                 determinants = np.linalg.det(x.reshape(-1, *shape))
                 name = pilot.within("the determinant")
                 families.append(one_view("the determinant", determinants, name, **derived(shape[0] * bound)))
-        return families + [_residues(draws, modulus, coordinate) for modulus in _RESIDUES if is_whole]
+        if len(whole):
+            families += [_residues(columns[:, whole], m, lambda j: coordinate(whole[j])) for m in _RESIDUES]
+        return families
 
     return read
 
 
-def _residues(draws: NDArray[Any], modulus: int, coordinate: Callable[[int], str]) -> Family:
+def _whole_columns(finite: Floats, kind: str) -> Ints:
+    """The coordinates that are whole numbers, if they have enough values for residues to say more."""
+    exact = (
+        (finite % 1 == 0) & (np.abs(finite) < 2**53) if kind == "f" else np.full(finite.shape, kind in "iu")
+    )
+    whole = np.flatnonzero(exact.all(axis=0))
+    values = np.unique(finite[:, whole])
+    return whole if len(values) > 16 or np.abs(values).max(initial=0) > 2**40 else whole[:0]
+
+
+def _cancelled(rows: Floats, finite: Floats, shape: tuple[int, ...]) -> Floats:
+    """For each coordinate that can be 0, the size of the terms whose rounding may have left a rest instead.
+
+    One sampler's cos(π/2) is 0, and another's 6e-17. A vector's coordinates may each have its own unit.
+    """
+    sizes = np.abs(finite)
+    usual = np.quantile(sizes.max(axis=1), 0.9)
+    can_be_zero = (rows == 0).any(axis=0) & (finite % 1 != 0).any(axis=0)
+    own = np.minimum(sizes.max(axis=0), usual)
+    is_square = len(shape) == 2 and shape[0] == shape[1]
+    return np.where(can_be_zero, usual if is_square else own, 0.0)
+
+
+def _residues(columns: NDArray[Any], modulus: int, coordinate: Callable[[int], str]) -> Family:
     with np.errstate(invalid="ignore"):
-        rests = np.floor(draws.reshape(len(draws), -1).real % modulus) % modulus
+        rests = np.floor(columns.real % modulus) % modulus
     labels = Labels.of([str(rest) for rest in range(modulus)])
     return Family("residues", rests, lambda j: f"{coordinate(j)} modulo {modulus}", labels)
 
@@ -115,20 +156,24 @@ def _flat(draws: NDArray[Any], is_complex: bool) -> Floats:
     return np.asarray(rows.real, dtype=np.float64)
 
 
-def _precision(rows: Floats, first: NDArray[np.bool_]) -> "np.finfo[Any]":
+def _precision(rows: Floats, first: Bools) -> "np.finfo[Any]":
     """The coarser of the two sources' precisions, as their values show it."""
-    for kind, digits in ((np.float16, 6), (np.float32, 12)):
-        for side in (rows[first], rows[~first]):
-            side = side[np.isfinite(side)]
-            with np.errstate(over="ignore"):
-                fits = np.array_equal(side.astype(kind), side)
-            # Whole numbers and halves fit in any precision, and say nothing of it.
-            if fits and (np.frexp(side)[0] * 2**digits % 1)[side % 1 > 0].any():
-                return np.finfo(kind)
-    return np.finfo(np.float64)
+    sides = [side[np.isfinite(side)] for side in (rows[first], rows[~first])]
+    if any(map(_are_half, sides)):
+        return np.finfo(np.float16)
+    return np.finfo(np.float32 if any(map(are_single, sides)) else np.float64)
 
 
-def _pairs(standard: Floats, first: NDArray[np.bool_], varies: NDArray[np.bool_]) -> Ints:
+def _are_half(values: Floats) -> bool:
+    """Whether these are floats of half precision. Multiples of one step fill its digits at one size only."""
+    with np.errstate(over="ignore"):
+        if not np.array_equal(values.astype(np.float16), values):
+            return False
+    digits, exponents = np.frexp(values[values % 1 > 0])
+    return len(np.unique(exponents[digits * 2**10 % 1 > 0])) > 1
+
+
+def _pairs(standard: Floats, first: Bools, varies: Bools) -> Ints:
     """The pairs of coordinates whose sums and differences are views, one in each row."""
     varying = np.flatnonzero(varies)
     if len(varying) <= _ALL_PAIRS:
@@ -139,7 +184,7 @@ def _pairs(standard: Floats, first: NDArray[np.bool_], varies: NDArray[np.bool_]
     return np.vstack([np.column_stack([varying[:-1], varying[1:]]), suspects])
 
 
-def _suspect_directions(standard: Floats, first: NDArray[np.bool_]) -> list[Floats]:
+def _suspect_directions(standard: Floats, first: Bools) -> list[Floats]:
     """The directions in which the two sources' pilots differ most, in mean and in spread."""
     if min(np.count_nonzero(first), np.count_nonzero(~first)) < 2:
         return []
@@ -148,6 +193,6 @@ def _suspect_directions(standard: Floats, first: NDArray[np.bool_]) -> list[Floa
     return [shift, spreads[:, 0], spreads[:, -1]]
 
 
-def _covariance_gap(standard: Floats, first: NDArray[np.bool_]) -> Floats:
+def _covariance_gap(standard: Floats, first: Bools) -> Floats:
     one, other = (side - side.sum(axis=0) / max(len(side), 1) for side in (standard[first], standard[~first]))
     return np.asarray(one.T @ one / max(len(one), 1) - other.T @ other / max(len(other), 1))
