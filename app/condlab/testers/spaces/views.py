@@ -35,7 +35,8 @@ from condlab.values.laws import is_multivariate
 from condlab.values.supports import Support
 from condlab.values.targets import sampler_of
 from condlab.values.views.family import WHOLE, Coding, Family, Pilot, Reader, together
-from condlab.values.views.objects import reader_of, repeats_reader, user_reader
+from condlab.values.views.objects import reader_of, user_reader
+from condlab.values.views.repeats import repeats_reader
 from condlab.values.views.stated import Stated
 
 # The share of δ with which a right sampler's draws may fail to rule out ε in some view.

@@ -1,14 +1,11 @@
 """Choosing the views of any draw by its type, and by those of its parts."""
 
 import dataclasses
-import datetime
-import uuid
 from collections import Counter
-from collections.abc import Callable, Hashable, Mapping, Sequence, Set
+from collections.abc import Callable, Hashable, Mapping
 from contextlib import suppress
-from functools import cache, partial
+from functools import partial
 from itertools import combinations
-from numbers import Number
 from typing import Any
 
 import numpy as np
@@ -16,7 +13,7 @@ import numpy as np
 from condlab import limits
 from condlab.arrays import Ints
 from condlab.errors import InvalidInput
-from condlab.values.draws import Draws, Values, as_draws, as_values, copied, keys, plain, shown
+from condlab.values.draws import Draws, Values, as_draws, as_values, copied, keys, shown
 from condlab.values.learned import LearnedCells
 from condlab.values.supports import Listed, in_order
 from condlab.values.views.family import (
@@ -30,20 +27,20 @@ from condlab.values.views.family import (
     where,
     yes_or_no,
 )
+from condlab.values.views.kinds import as_objects, kinds_of, unwrapped
+from condlab.values.views.scalars import VALUE_CELLS, number_reader, rounding_for
 from condlab.values.views.symbols import Flat, parts_of, permutation_views, rows_of, sequence_views
 from condlab.values.views.vectors import vector_reader
 
-_VALUE_CELLS, _SYMBOL_CELLS, _PAIR_CELLS = 120, 100, 5
-_MODULI = (3, 4, 5, 7, 10, 11, 13, 16)
-_COMMON_MULTIPLE = int(np.lcm.reduce(_MODULI))
-_MOST_BITS, _MOST_FIELDS, _MOST_PAIRED_FIELDS, _DEEPEST = 1024, 100, 12, 6
+_SYMBOL_CELLS, _PAIR_CELLS = 100, 5
+_MOST_FIELDS, _MOST_PAIRED_FIELDS, _DEEPEST = 100, 12, 6
 _CALENDAR = ("month", "day", "hour", "minute", "second", "microsecond")
 
 
 def reader_of(pilot: Pilot, depth: int = 0) -> Reader:
     """The views of draws like the pilot's. Where those are of several kinds, each kind has its own."""
-    pilot = pilot.of(_unwrapped(pilot.draws))
-    kinds = _kinds(pilot.draws)
+    pilot = pilot.of(unwrapped(pilot.draws))
+    kinds = kinds_of(pilot.draws)
     seen = [kind for kind, _ in Counter(kinds.tolist()).most_common(_MOST_FIELDS)]
     parts = [pilot.where(kinds == kind) for kind in seen]
     readers = [
@@ -53,8 +50,8 @@ def reader_of(pilot: Pilot, depth: int = 0) -> Reader:
     labels = Labels.of([*seen, "of another type"])
 
     def read(draws: Draws) -> list[Family]:
-        draws = _unwrapped(draws)
-        found, families = _kinds(draws), []
+        draws = unwrapped(draws)
+        found, families = kinds_of(draws), []
         numbers = np.full(len(draws), len(seen))
         for k, (kind, part, reader) in enumerate(zip(seen, parts, readers, strict=True)):
             numbers[found == kind] = k
@@ -65,91 +62,6 @@ def reader_of(pilot: Pilot, depth: int = 0) -> Reader:
         ]
 
     return read
-
-
-def repeats_reader(pilot: Pilot) -> Reader | None:
-    """The view of whether a draw came in either source's pilot, which shows too small a pool of values."""
-    try:
-        values = list(map(_squeezed, keys(as_values(pilot.draws))))
-    except InvalidInput:
-        return None
-    if _has_floats(values[0]):
-        return None
-    first, second = (
-        {x for x, own in zip(values, pilot.first, strict=True) if own == side} for side in (True, False)
-    )
-    labels = Labels.of(
-        ["new", "one that the first had made", "one that the second had made", "one that both had made"]
-    )
-
-    def number(draw: Any) -> int:
-        try:
-            return ((key := _squeezed(plain(draw))) in first) + 2 * (key in second)
-        except (InvalidInput, TypeError):
-            return 0
-
-    return lambda draws: [
-        one_view("repeats", list(map(number, draws.tolist())), pilot.name, labels=labels, clarity=0.5)
-    ]
-
-
-def _squeezed(key: Any) -> Any:
-    """A draw without its axes of length 1. Some of scipy's laws give one draw as a table of one row."""
-    if not isinstance(key, tuple) or not key:
-        return key
-    if len(key) == 1:
-        return _squeezed(key[0])
-    return tuple(map(_squeezed, key)) if isinstance(key[0], tuple) else key
-
-
-def _has_floats(value: Any) -> bool:
-    return (
-        any(map(_has_floats, value))
-        if isinstance(value, tuple | frozenset)
-        else isinstance(value, float | complex)
-    )
-
-
-def _unwrapped(draws: Draws) -> Draws:
-    """The draws, with pandas' tables and the like as arrays, and arrays of no axes as their one value."""
-    if draws.dtype.kind != "O" or not any(map(_is_array, set(map(type, draws)))):
-        return draws
-    return _objects(np.asarray(draw)[()] if _is_array(type(draw)) else draw for draw in draws)
-
-
-def _is_array(of: Any) -> bool:
-    return hasattr(of, "__array__") and hasattr(of, "__len__") and not issubclass(of, str | bytes)
-
-
-def _kinds(draws: Draws) -> Draws:
-    if draws.dtype.kind != "O":
-        return np.full(len(draws), "a list" if draws.ndim > 1 else "a number", dtype=object)
-    return np.array(list(map(_kind, map(type, draws))), dtype=object)
-
-
-@cache
-def _kind(of: Any) -> str:
-    """Words for a type. Types that hold the same values, such as lists and tuples, have the same."""
-    kinds: list[tuple[Any, str]] = [
-        (complex | np.complexfloating, "a complex number"),
-        (Number | np.bool_, "a number"),
-        (str, "a string"),
-        (bytes | bytearray, "bytes"),
-        (uuid.UUID, "a UUID"),
-        (datetime.date | datetime.time, "a date or time"),
-        (Mapping, "a record"),
-        (Set, "a set"),
-        (Sequence | np.ndarray, "a list"),
-    ]
-    if dataclasses.is_dataclass(of):
-        return "a record"
-    unknown = "None" if of is type(None) else f"a {of.__name__}"
-    return next((words for types, words in kinds if issubclass(of, types)), unknown)
-
-
-def _objects(items: Any) -> Draws:
-    listed = list(items)
-    return np.fromiter(listed, dtype=object, count=len(listed))
 
 
 def _of_part(
@@ -172,85 +84,11 @@ def user_reader(pilot: Pilot, name: str, view: Callable[[Any], Any]) -> Reader:
     ]
 
 
-def _numbers(pilot: Pilot, depth: int) -> Reader:
-    values = keys(as_values(pilot.draws))
-    if any(isinstance(value, float) and not value.is_integer() for value in values):
-        floats = vector_reader(pilot.of(_as_column(pilot.draws)))
-
-        def read(draws: Draws) -> list[Family]:
-            [family] = floats(_as_column(draws))
-            return [dataclasses.replace(family, title="the value", name=lambda _: pilot.name)]
-
-        return read
-    value = by_order(pilot, _VALUE_CELLS)
-    if len(set(values)) <= _VALUE_CELLS or not all(map(_is_whole, values)):
-        return value
-    size = (min(max(abs(int(each)) for each in values).bit_length(), _MOST_BITS) + 7) // 8
-
-    def residues(draws: Draws) -> list[Family]:
-        whole = [int(each) for each in draws.tolist()]
-        words = b"".join((each % 256**size).to_bytes(size, "little") for each in whole)
-        bits = np.unpackbits(
-            np.frombuffer(words, np.uint8).reshape(len(whole), size), axis=1, bitorder="little"
-        )
-        reduced = np.array([each % _COMMON_MULTIPLE for each in whole])
-
-        def bit(j: int, is_set: bool) -> str:
-            if j == 0:
-                return f"{pilot.name} was {'odd' if is_set else 'even'}"
-            return f"bit {j} of {pilot.name}, counting the lowest as 0, was {int(is_set)}"
-
-        names = Labels.of([str(rest) for rest in range(max(_MODULI))])
-        return [
-            yes_or_no(
-                "each bit", bits > 0, partial(bit, is_set=True), partial(bit, is_set=False), clarity=1.2
-            ),
-            Family(
-                "residues",
-                reduced[:, None] % _MODULI,
-                lambda j: f"{pilot.name} modulo {_MODULI[j]}",
-                names,
-                clarity=0.5,
-            ),
-        ]
-
-    def whole_only(draws: Draws) -> list[Family]:
-        return where(residues, draws, np.fromiter(map(_is_whole, draws.tolist()), bool), pilot.draws[:1])
-
-    return together(value, whole_only)
-
-
-def _as_column(numbers: Draws) -> Draws:
-    """The numbers as a column of floats. Whole numbers that are too large for that become infinite."""
-    if numbers.dtype.kind == "O":
-        numbers = _objects(
-            x if type(x) is not int or x.bit_length() < 1024 else np.inf * (-1) ** (x < 0) for x in numbers
-        )
-    return numbers.astype(np.float64)[:, None]
-
-
-def _rounding(pilot: list[Any]) -> Callable[[Any], Any]:
-    """What rounds a float to six digits more than the pilot's share, since two right samplers' may differ."""
-    floats = [x for x in pilot if isinstance(x, float | np.floating) and abs(float(x)) < 1e300]
-    low, high = np.quantile(np.array(floats or [0], dtype=float), [0.25, 0.75])
-    size = max(abs(low), abs(high))
-    digits = 6 + int(np.log10(size / (high - low)).clip(0)) if high - low > 1e-14 * size else 6
-    return lambda x: (
-        float(f"{x:.{digits}g}") if isinstance(x, float | np.floating) and not x.is_integer() else x
-    )
-
-
-def _is_whole(value: Any) -> bool:
-    return isinstance(value, int | np.integer) or (
-        isinstance(value, float | np.floating) and value.is_integer()
-    )
-
-
 def _other(pilot: Pilot, depth: int) -> Reader:
     """The value by its order or its repeats, which is all that can be seen of a type that is not known."""
     if not all(isinstance(draw, Hashable) for draw in pilot.draws):
         return _opaque(pilot)
-    return by_order(pilot, _VALUE_CELLS)
+    return by_order(pilot, VALUE_CELLS)
 
 
 def _opaque(pilot: Pilot) -> Reader:
@@ -270,7 +108,7 @@ def _moments(pilot: Pilot, depth: int) -> Reader:
         )
 
     names = [name for name in ("weekday", *_CALENDAR) if hasattr(pilot.draws[0], name)]
-    return together(by_order(pilot, _VALUE_CELLS), *map(field, names))
+    return together(by_order(pilot, VALUE_CELLS), *map(field, names))
 
 
 def _records(pilot: Pilot, depth: int) -> Reader:
@@ -312,9 +150,9 @@ def _by_fields(pilot: Pilot, parts: Mapping[str, Callable[[Any], Any]], depth: i
     ]
 
     def singles(name: str, draws: Draws) -> list[Any]:
-        return list(map(_single, _unwrapped(_objects(map(parts[name], draws.tolist())))))
+        return list(map(_single, unwrapped(as_objects(map(parts[name], draws.tolist())))))
 
-    roundings = {name: _rounding(singles(name, pilot.draws)) for name in list(parts)[:_MOST_PAIRED_FIELDS]}
+    roundings = {name: rounding_for(singles(name, pilot.draws)) for name in list(parts)[:_MOST_PAIRED_FIELDS]}
 
     def values(name: str, draws: Draws) -> Values:
         return as_values(map(roundings[name], singles(name, draws)))
@@ -389,7 +227,7 @@ def _lists(pilot: Pilot, depth: int) -> Reader:
         return reader
     if array is not None:
         return _arrays(pilot, array)
-    kinds = set(_kinds(_objects(item for draw in pilot.draws[:200] for item in draw)).tolist())
+    kinds = set(kinds_of(as_objects(item for draw in pilot.draws[:200] for item in draw)).tolist())
     is_simple = kinds <= {"a number"} or not kinds & {*_READERS} - {"a string"}
     if np.ptp(lengths) == 0 and lengths[0] <= (8 if is_simple else _MOST_FIELDS):
         parts = {f"item {j}": partial(_item, j) for j in range(lengths[0])}
@@ -448,7 +286,7 @@ def _sequences(pilot: Pilot) -> Reader:
     _require_size(int(lengths.max()), limits.MAX_POSITIONS, "symbols")
     some = pilot.rng.permutation(len(symbols))[:50_000]
     listed = keys(as_values(symbols[some]))
-    rounded = _rounding(listed)
+    rounded = rounding_for(listed)
     cells = LearnedCells(keys(as_values(map(rounded, listed))), _SYMBOL_CELLS)
     labels, width, fixed = Labels.of_cells(cells), max(int(lengths.max()), 1), bool(np.ptp(lengths) == 0)
 
@@ -510,7 +348,7 @@ def _complex(pilot: Pilot, depth: int) -> Reader:
 
 
 _READERS: dict[str, Callable[[Pilot, int], Reader]] = {
-    "a number": _numbers,
+    "a number": lambda pilot, depth: number_reader(pilot),
     "a complex number": _complex,
     "a string": _strings,
     "bytes": _as(lambda draw: draw.hex(), "{} in hexadecimal"),

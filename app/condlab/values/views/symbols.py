@@ -8,11 +8,21 @@ from itertools import chain, permutations
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import gammaln
 
 from condlab.arrays import Bools, Floats, Ints
 from condlab.values.draws import Draws, Values, as_values, shown
 from condlab.values.supports import Support
+from condlab.values.views.counts import (
+    ascending_runs,
+    binomial,
+    fixed_points,
+    hypergeometric,
+    log_choose,
+    normalised,
+    occupancy,
+    successions,
+    sum_of_coins,
+)
 from condlab.values.views.family import Family, Labels, Pilot, one_view, yes_or_no
 
 # Past the first number of items, they are counted in as many ranges as the second.
@@ -117,16 +127,16 @@ def sequence_views(
             "all symbols pooled",
             counts,
             lambda j: pilot.within(f"the number of symbols that are {symbol(j)}"),
-            law=law(lambda: _binomial(width, 1 / k)),
+            law=law(lambda: binomial(width, 1 / k)),
         ),
         number_of(
-            "all symbols pooled", (counts > 0).sum(axis=1), "different symbols", lambda: _occupancy(width, k)
+            "all symbols pooled", (counts > 0).sum(axis=1), "different symbols", lambda: occupancy(width, k)
         ),
         number_of(
             "neighbouring pairs",
             np.bincount(owner[before == after], minlength=n),
             "equal neighbours",
-            lambda: _binomial(width - 1, 1 / k),
+            lambda: binomial(width - 1, 1 / k),
         ),
     ]
     if len(ahead) > 1:
@@ -196,14 +206,18 @@ def permutation_views(orders: Ints, items: Support, pilot: Pilot, uniform: bool 
             "neighbours",
             (np.diff(orders) == 1).sum(axis=1),
             "items that kept their next neighbour",
-            _successions,
+            successions,
         ),
         number_of(
-            "fixed points", (orders == np.arange(size)).sum(axis=1), "items left in place", _fixed_points
+            "fixed points", (orders == np.arange(size)).sum(axis=1), "items left in place", fixed_points
         ),
-        number_of("rising sequences", 1 + (np.diff(places) < 0).sum(axis=1), "rising sequences", _runs),
-        number_of("rising sequences", 1 + (np.diff(orders) < 0).sum(axis=1), "ascending runs", _runs),
-        number_of("cycles", cycles, "cycles", lambda size: _sum_of_coins(1 / np.arange(1, size + 1))),
+        number_of(
+            "rising sequences", 1 + (np.diff(places) < 0).sum(axis=1), "rising sequences", ascending_runs
+        ),
+        number_of(
+            "rising sequences", 1 + (np.diff(orders) < 0).sum(axis=1), "ascending runs", ascending_runs
+        ),
+        number_of("cycles", cycles, "cycles", lambda size: sum_of_coins(1 / np.arange(1, size + 1))),
         yes_or_no(
             "parity",
             (size - cycles)[:, None] % 2 == 1,
@@ -231,9 +245,9 @@ def subset_views(chosen: Ints, items: Support) -> list[Family]:
         (np.arange(n)[:, None] * labels.size + ranges).ravel(), minlength=n * labels.size
     ).reshape(n, -1)
     # The j-th lowest item is below an end if more than j of the items are.
-    below = np.array([_hypergeometric(size, end, k)[::-1].cumsum()[::-1][1:] for end in ends.tolist()])
+    below = np.array([hypergeometric(size, end, k)[::-1].cumsum()[::-1][1:] for end in ends.tolist()])
     touching = np.arange(k)
-    logs = _log_choose(k - 1, touching) + _log_choose(size - k + 1, k - touching)
+    logs = log_choose(k - 1, touching) + log_choose(size - k + 1, k - touching)
     families = [
         Family(
             "the item at each place in order",
@@ -252,17 +266,17 @@ def subset_views(chosen: Ints, items: Support) -> list[Family]:
             "neighbours",
             (np.diff(chosen) == 1).sum(axis=1),
             "the number of neighbouring items drawn together",
-            law=_normalised(logs),
+            law=normalised(logs),
         ),
         one_view(
             "parity",
             (chosen % 2).sum(axis=1),
             f"the number of every second item from {shown(items.value(1))} on",
-            law=_hypergeometric(size, size // 2, k),
+            law=hypergeometric(size, size // 2, k),
         ),
     ]
     if size > _EACH_ITEM:
-        laws = np.array([_hypergeometric(size, width, k) for width in np.diff(ends).tolist()])
+        laws = np.array([hypergeometric(size, width, k) for width in np.diff(ends).tolist()])
         return [
             Family(
                 "how many items are in each range",
@@ -333,62 +347,3 @@ def _cycles(orders: Ints) -> Ints:
     for _ in range(orders.shape[1].bit_length()):
         least, step = np.minimum(least, np.take_along_axis(least, step, 1)), np.take_along_axis(step, step, 1)
     return np.asarray((least == np.arange(orders.shape[1])).sum(axis=1))
-
-
-def _log_choose(n: Any, k: Any) -> Floats:
-    with np.errstate(invalid="ignore"):
-        logs = gammaln(n + 1) - gammaln(k + 1) - gammaln(np.maximum(n - k, 0) + 1)
-    return np.where((k >= 0) & (k <= n), logs, -np.inf)
-
-
-def _normalised(logs: Floats) -> Floats:
-    weights = np.exp(logs - logs.max())
-    return np.asarray(weights / weights.sum())
-
-
-def _hypergeometric(size: int, marked: int, drawn: int) -> Floats:
-    hits = np.arange(drawn + 1)
-    return _normalised(_log_choose(marked, hits) + _log_choose(size - marked, drawn - hits))
-
-
-def _sum_of_coins(chances: Floats) -> Floats:
-    law = np.ones(1)
-    for chance in chances:
-        law = np.convolve(law, [1 - chance, chance])
-    return law
-
-
-def _binomial(n: int, chance: float) -> Floats:
-    return _sum_of_coins(np.full(n, chance))
-
-
-def _occupancy(length: int, symbols: int) -> Floats:
-    """The law of the number of different symbols in a uniform sequence."""
-    law, again = np.append(1.0, np.zeros(symbols)), np.arange(symbols + 1) / symbols
-    for _ in range(length):
-        law = law * again + np.roll(law * (1 - again), 1)
-    return law
-
-
-def _runs(size: int) -> Floats:
-    """The law of the number of ascending runs of a uniform permutation: Eulerian numbers over size!."""
-    law, runs = np.append([0.0, 1.0], np.zeros(size - 1)), np.arange(size + 1)
-    for n in range(2, size + 1):
-        law = (law * runs + np.roll(law, 1) * (n - runs + 1).clip(0)) / n
-    return law
-
-
-def _derangements(size: int) -> Floats:
-    """For each n up to `size`, the share of the permutations of n items that leave none in place."""
-    return np.cumsum(np.cumprod(np.append(1.0, -1 / np.arange(1, size + 1))))
-
-
-def _fixed_points(size: int) -> Floats:
-    return np.asarray(_derangements(size)[::-1] * np.exp(-gammaln(np.arange(size + 1) + 1)))
-
-
-def _successions(size: int) -> Floats:
-    """The law of the number of items i that i + 1 follows: gluing k of them leaves size − k with none."""
-    kept, shares = np.arange(size), _derangements(size)
-    left = size - kept
-    return np.asarray((left * shares[left] + shares[left - 1]) / size * np.exp(-gammaln(kept + 1)))
