@@ -57,7 +57,7 @@ def test_a_right_tester_passes_and_its_best_attempt_is_the_mark(any_server):
     assert challenge.summary().rounds[0].share_right == 1
 
 
-def test_the_example_of_the_manual_gives_our_own_tester_nearly_full_marks(server):
+def test_our_own_tester_earns_nearly_full_marks_in_practice(server):
     plan = {**HOMEWORK, "size": 2**30, "epsilon": 0.2, "delta": 0.1, "instances": 60, "budget": 20_000}
     _, game, homework = classroom(server, plan)
 
@@ -247,6 +247,17 @@ def test_time_that_runs_out_midway_gives_a_report_and_no_error(any_server, endin
 
     report = homework.grade(slow)
     assert (report.unanswered, report.mean_queries, game.leaderboard().you.guesses) == (16, 0, 1)
+
+
+def test_a_teacher_lets_a_student_use_what_attempts_are_left_of_an_ended_round(any_server):
+    challenge, _, homework = classroom(any_server, paced=True)
+    interrupt(homework, 1)
+    [late] = challenge.end_round(1).unfinished(1)
+    with pytest.raises(ChallengeNotOpen):
+        homework.grade(exact)
+    challenge.let_finish(late.player, 1)
+    assert homework.grade(exact).passed
+    assert (len(homework.attempts()), challenge.unfinished(1)) == (2, [])
 
 
 def test_a_frozen_leaderboard_hides_later_attempts(server):

@@ -10,15 +10,18 @@ from condlab.protocol.challenges.pacing import AnswerSeen, Unfinished
 from condlab.protocol.challenges.teacher import ChallengeNotOpen, NoAttemptsLeft
 from condlab.server.challenges.game.kinds import kind_of
 from condlab.server.challenges.lifecycle import session_limits
+from condlab.server.challenges.lifecycle.running_attempts import RUNNING
 from condlab.server.challenges.store import lookup
 from condlab.server.challenges.store.lookup import Participant
 from condlab.server.challenges.store.model import Challenge, Entrant
-from condlab.server.challenges.store.schema import entrants, guesses, plays
+from condlab.server.challenges.store.schema import attempts, entrants, guesses, plays
 
 _OF_THE_PLAY = guesses.c.session_id == plays.c.session_id
+_GUESSES = select(func.count()).where(_OF_THE_PLAY).scalar_subquery()
+_GRADED = select(func.count()).where(attempts.c.play_id == plays.c.session_id, ~RUNNING).scalar_subquery()
 _PLAYS = select(
     *plays.c["seat_id", "final_at", "revealed_at"],
-    select(func.count()).where(_OF_THE_PLAY).scalar_subquery().label("attempts"),
+    (_GUESSES + _GRADED).label("attempts"),
     exists().where(_OF_THE_PLAY, guesses.c.at == plays.c.final_at).label("finished"),
 )
 
@@ -108,7 +111,7 @@ def _view(participant: Participant, number: int, play: _Play | None, shown: bool
     seen: str | None
     if seat.ended_at or (play and play.revealed_at):
         seen = "They have opened its reveal."
-    elif play and play.attempts and not finishing:
+    elif play and play.attempts and not finishing and not kind_of(challenge.plan(number)).by_program:
         seen = "They have been shown the score of their last guess."
     else:
         seen = "Everyone has the same answer, and others have been shown it." if shown else None
