@@ -175,6 +175,14 @@ def test_a_chain_that_swings_or_has_walkers_is_told_how_to_thin(correlation, wal
     assert condlab.run("identity", draws + 0.5, thin=thin, **terms).verdict == "reject"
 
 
+def test_a_random_walk_keeps_the_level_in_the_few_draws_of_a_short_run():
+    source = random.Random(1)
+    walk = itertools.accumulate(iter(lambda: source.choice([-1, 0, 1]), None))
+    terms = {"over": range(20), "epsilon": 0.25, "delta": 0.05}
+    results = [condlab.run("uniformity", lambda: next(walk) % 20, seed=k, **terms) for k in range(100)]
+    assert sum(each.verdict == "reject" for each in results) <= 5
+
+
 def test_a_chain_that_sticks_in_one_coordinate_is_not_rejected():
     step, rng = metropolis(1), np.random.default_rng(1)
     law = stats.multivariate_normal([0, 0])

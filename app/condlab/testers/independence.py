@@ -16,6 +16,7 @@ from condlab.testers.checks.dependence import (
     find_repeated_block,
     find_repeated_calls,
     find_serial_dependence,
+    find_short_steps,
     thinning,
     unsorted,
 )
@@ -110,7 +111,10 @@ def _find_order(run: Run, source: Source, alpha: float, after_rejection: bool = 
         stream = np.concatenate(calls)
         if (found := find_repeated_block(stream, alpha / 4)) or source.draw_order == "any":
             return found
-        return serial(stream, alpha / 2) or (find_long_runs(stream) if after_rejection else None)
+        if (found := serial(stream, alpha / 2)) or not after_rejection:
+            return found
+        # Within one call, short steps may only mean that the draws came in groups.
+        return find_long_runs(stream) or (find_short_steps(stream) if source.draw_order == "drawn" else None)
 
     if witness := find_repeated_calls(calls, alpha / 8) or (find(calls) and find(restored)):
         return witness

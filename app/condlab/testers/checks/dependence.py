@@ -25,6 +25,8 @@ _NEARBY_PAIRS = 4
 _BLOCKS_TRIED = 8
 _SHORTEST_PART = 16
 _LEAST_STAYING = 0.02
+# Steps are short at this share of their length by chance, if chance would make so many.
+_SHORT_STEP, _FEWEST_STEPS = 0.5, 50
 # A correlation at a chosen lag counts from this many standard errors.
 _CLEAR_CORRELATION = 5
 _HASH_BASE = 0x9E3779B97F4A7C15
@@ -200,6 +202,20 @@ def find_long_runs(draws: Ints) -> Witness | None:
     if expected < 6 or 3 * changes > expected:
         return None
     text = f"the value changed {changes:,} times in {len(draws):,} draws, against {expected:,.0f} by chance"
+    return Witness(text, {"check": "order", "lag": 1})
+
+
+def find_short_steps(draws: Ints) -> Witness | None:
+    """A sign, with no bound on its error, that `draws` move by small steps, as a random walk does."""
+    n, counts = len(draws), np.bincount(draws)
+    if n - float(np.square(counts).sum()) / n < _FEWEST_STEPS:
+        return None
+    places = (np.cumsum(counts) - counts / 2)[draws]
+    by_chance = 2 * float(np.sort(places) @ (2 * np.arange(n) - n + 1)) / n**2
+    share = float(np.abs(np.diff(places)).mean()) / by_chance
+    if share > _SHORT_STEP:
+        return None
+    text = f"neighbours among {n:,} draws were {share:.0%} as far apart in rank as by chance"
     return Witness(text, {"check": "order", "lag": 1})
 
 
