@@ -159,6 +159,38 @@ def test_rounding_is_no_fault_and_hides_no_larger_one(form):
     assert "rounded" in right.claim
 
 
+@pytest.mark.parametrize(
+    ("law", "form"), [("uniform(0, 1)", ".2f"), ("uniform(-100, 100)", ".0f"), ("expon(0, 100)", ".1e")]
+)
+def test_a_power_of_ten_stands_for_a_finer_step_towards_zero(law, form):
+    numbers = named_target(law).rvs(20_000, random_state=1)
+    sample = read(table("x", [[f"{x:{form}}"] for x in numbers]))
+    assert run("identity", sample, target=law, epsilon=0.1, seed=1).verdict == "accept"
+
+
+@pytest.mark.parametrize("kind", [np.float32, np.float64])
+def test_rounded_numbers_are_known_when_saved_with_all_their_digits(kind):
+    numbers = (np.random.default_rng(1).normal(0, 10, 4000).round() * 0.1).astype(kind)
+    sample = read(table("x", [[f"{x:.18e}"] for x in numbers]))
+    right, wrong = (run("identity", sample, target=f"norm({m}, 1)", epsilon=0.1, seed=1) for m in (0, 0.3))
+    assert (right.verdict, wrong.verdict) == ("accept", "reject")
+
+
+def test_rows_with_too_few_repeats_for_chance_say_so():
+    [note] = read(
+        "a,b\n" + "1,2\n3,1\n2,3\n" * 10, column=["a", "b"], over=range(1, 4), rows=True
+    ).reading.warnings
+    assert "their never doing so is a fault" in note
+
+
+def test_a_double_zero_is_not_taken_for_zero_unasked():
+    text = "pocket\n17\n0\n00\n5\n00\n"
+    with pytest.raises(InvalidFile, match="both 0 and 00") as refused:
+        read(text)
+    apart, together = (tally(read(text, **way)) for way in refused.value.facts["advice"])
+    assert (apart["0"], apart["00"], together[0]) == (1, 2, 3)
+
+
 def test_a_hosted_job_gets_the_numbers_that_a_local_run_would():
     text = table("x", [[1.25], [1.25], [0.31]])
     [sent] = orjson.loads(orjson.dumps(recorded_fields([read(text)], "norm()")))["samples"]

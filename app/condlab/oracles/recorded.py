@@ -32,6 +32,7 @@ from condlab.values.sequences import as_rows
 _BETWEEN_SYMBOLS = re.compile(r"""[\s,;\[\]()"]+""")
 _RANGE = re.compile(r"(-?[\d^e_]+)\.\.(<?)(-?[\d^e_]+)")
 _MOST_ITEMS = 10**5
+_BEYOND_CHANCE = 1e-3
 _MOST_COUNTED = 10**6  # against a continuous law, each draw that a file counts is held by itself
 ROUNDED = "the numbers are taken as rounded to the nearest last digit, and no finer difference can show"
 Sample = TypeVar("Sample")
@@ -229,7 +230,13 @@ def _by_rows(samples: Sequence[FileSample], items: Values) -> list[Observations]
         assert sample.order is not None
         repeats += lines[~np.diff(np.sort(sample.order.reshape(-1, width))).all(axis=1)][:1].tolist()
     domain: Subsets | Permutations | Sequences | list[tuple[Hashable, ...]]
+    caution = ""
     if not repeats and width <= len(items):
+        chance = np.prod(1 - np.arange(width) / len(items)) ** (len(samples[0].lines) // width)
+        if chance < _BEYOND_CHANCE:
+            caution = (
+                " If values can repeat, as with dice, their never doing so is a fault that is not tested."
+            )
         domain = Subsets(items, width) if width < len(items) else Permutations(items)
         what = f"No row repeats a value, so each is one of the {domain}"
     else:
@@ -248,7 +255,7 @@ def _by_rows(samples: Sequence[FileSample], items: Values) -> list[Observations]
             raise refusal_at(samples[0].unit, (repeats or samples[0].lines.tolist())[0], detail, "rows")
     found = []
     for sample in samples:
-        note = f"{what}: {len(sample.lines) // width:,} draws."
+        note = f"{what}: {len(sample.lines) // width:,} draws.{caution}"
         reading = replace(sample.reading, warnings=[*sample.reading.warnings, note])
         found.append(_observations(replace(sample, reading=reading), domain, width))
     return found

@@ -25,7 +25,8 @@ def unrounded(numbers: Floats, law: Law) -> Floats | None:
     """The replacements, always the same for the same numbers; or None if these are in full precision."""
     if (steps := _steps(numbers)) is None:
         return None
-    low, high = np.maximum(numbers - steps / 2, law.low), np.minimum(numbers + steps / 2, law.high)
+    down, up = steps
+    low, high = np.maximum(numbers - down / 2, law.low), np.minimum(numbers + up / 2, law.high)
     below, upto, rng = law.cdf(low), law.cdf(high), np.random.default_rng(0x57E9)
     if (upto - below)[k := np.argmax(upto - below)] > _MOST_AT_ONE_VALUE:
         raise InvalidInput(
@@ -46,10 +47,13 @@ def unrounded(numbers: Floats, law: Law) -> Floats | None:
     return np.where(low <= high, low + (high - low) * rng.uniform(size=len(numbers)), numbers)
 
 
-def _steps(numbers: Floats) -> Floats | None:
-    """The step to which each was rounded, by a fixed number of decimals or of significant digits."""
+def _steps(numbers: Floats) -> tuple[Floats, Floats] | None:
+    """The steps from each down and up to the next, with a fixed number of decimals or of significant digits.
+
+    They differ at a power of ten: with two digits, the neighbours of 1.0 are 0.99 and 1.1.
+    """
     distinct = np.unique(numbers)
-    probed = [Decimal(repr(x)).normalize() for x in distinct[:: len(distinct) // _PROBED + 1].tolist()]
+    probed = [Decimal(repr(x)).normalize() for x in _as_meant(distinct[:: len(distinct) // _PROBED + 1])]
     digits = max(len(x.as_tuple().digits) for x in probed)
     if digits >= _FULL_DIGITS:
         return None
@@ -58,4 +62,17 @@ def _steps(numbers: Floats) -> Floats | None:
     if len(probed) >= _FEWEST_FOR_A_GRID:  # such as halves or fives
         step *= math.gcd(1000, *(int(x.scaleb(decimals)) for x in probed))
     with np.errstate(divide="ignore"):
-        return np.asarray(np.maximum(step, 10.0 ** (np.floor(np.log10(np.abs(numbers))) + 1 - digits)))
+        powers = np.log10(np.abs(numbers)).round(7)  # single precision holds 0.1 as 0.10000000149
+    inward = np.maximum(step, 10.0 ** (np.ceil(powers) - digits))
+    outward = np.maximum(step, 10.0 ** (np.floor(powers) + 1 - digits))
+    return np.where(numbers > 0, inward, outward), np.where(numbers > 0, outward, inward)
+
+
+def _as_meant(numbers: Floats) -> list[float]:
+    """Short decimals, if all are such but for the error of arithmetic (3 * 0.1) or of single precision."""
+    exact: list[float] = numbers.tolist()
+    double, single = ([float(f"{x:.{digits}g}") for x in exact] for digits in (10, 5))
+    with np.errstate(over="ignore"):
+        if np.array_equal(np.array(single, np.float32), numbers):
+            return single
+    return double if np.allclose(double, numbers, rtol=1e-15, atol=0) else exact

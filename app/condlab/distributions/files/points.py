@@ -194,6 +194,7 @@ def observed_numbers(
     A cell that lists several gives them all.
     """
     column, lines, long = NumberColumn(table, "observation", options.decimal), array("i"), list[int]()
+    zeros = set[str]()
     for block in data_blocks(table, names, roles, options):
         cells, at = block.column(roles.values), block.lines
         if roles.lists:
@@ -204,11 +205,19 @@ def observed_numbers(
         cure = "Tally them into a file of counts."
         limits.require(len(lines), limits.MAX_POINTS, "observations", cure, "file")
         column.add(cells, at)
+        zeros.update(zero for zero in ("0", "00") if zero in cells)
         texts = (cell.strip() for cell in cells if isinstance(cell, str) and len(cell) > 15)
         long.extend(
             n for text in texts if text.removeprefix("-").isdecimal() and abs(n := int(text)) >= EXACT
         )
     numbers = column.finish()
+    if len(zeros) > 1 and options.labels is None and not roles.lists:
+        name = reference(names, roles.values)
+        detail = (
+            f"The file has both 0 and 00. Set labels={name} if they differ, as in roulette, or labels=none "
+            "if they are one number."
+        )
+        raise refusal(detail, "labels", one_of("labels", name, "none"))
     others, last = numbers[:-1], float(numbers[-1])
     if options.totals is None and len(others) > 3 and last > 2 * others.max() > 0:
         with np.errstate(over="ignore"):
