@@ -30,6 +30,7 @@ FILES = {
     "heads.csv": "rownames,heads,Freq\n1,1,4980\n2,0,2530\n3,2,2490\n",
     "pairs.csv": "draw,a,b\n1,1,3\n2,2,4\n3,1,4\n",
     "amounts.csv": "amount\n" + "".join(f"{1.37**k:.2f}\n" for k in range(40)),
+    "ones.csv": "roll\n" + "1\n" * 3000,
     "uniq.txt": "     9 3\n     4 1\n     5 2\n",
 }
 
@@ -51,6 +52,8 @@ def files(tmp_path):
         ("identity heads.csv --counts --target binom(2,1/2)", 0, ["1: 4980, 0: 2530", "column 'rownames'"]),
         ("uniformity pairs.csv --observations --column a --column b", 3, ["'a + b' as 6 draws"]),
         ("uniformity pairs.csv --rows --column a --column b", 3, ["2 items out of 4: 3 draws"]),
+        ("uniformity pairs.csv --rows --repeats --column a --column b", 3, ["sequences of 2 out of 4"]),
+        ("uniformity ones.csv --observations", 3, ["Only one value was seen"]),
         ("equality pairs.csv --column a --other-column b", 3, ["'a' as 3 draws", "'b' as 3 draws"]),
         ("identity amounts.csv --target benford --first-digit", 3, ["40 draws, N = 9"]),
         ("uniformity from-zero.csv --seed 1", 1, [": 3 came"]),

@@ -116,8 +116,7 @@ def test_a_pass_says_when_the_possible_values_came_from_the_file(server):
     never_six = "face,count\n" + "".join(f"{face},1000\n" for face in range(1, 6))
     assert "taken from the file" in result(never_six).claim
     assert result(never_six, over="1..6").verdict == "reject"
-    with pytest.raises(JobFailed, match="Only one value"):
-        result("1\n" * 1000, counts=False)
+    assert result("1\n" * 1000, counts=False).verdict == "inconclusive"
 
 
 def test_results_on_a_tally_say_what_they_are_about(any_server):

@@ -176,11 +176,17 @@ def test_rounded_numbers_are_known_when_saved_with_all_their_digits(kind):
     assert (right.verdict, wrong.verdict) == ("accept", "reject")
 
 
-def test_rows_with_too_few_repeats_for_chance_say_so():
-    [note] = read(
-        "a,b\n" + "1,2\n3,1\n2,3\n" * 10, column=["a", "b"], over=range(1, 4), rows=True
-    ).reading.warnings
-    assert "their never doing so is a fault" in note
+def test_dice_that_never_show_doubles_do_not_pass_for_a_lottery():
+    rolls = np.random.default_rng(1).integers(1, 7, (9000, 2))
+    text, options = table("a,b", [(a, b) for a, b in rolls if a != b]), {"column": ["a", "b"], "rows": True}
+    with pytest.raises(InvalidInput, match="--no-repeats for the first kind"):
+        read(text, **options)
+    for repeats, verdict in ((True, "reject"), (False, "accept")):
+        assert (
+            run("uniformity", read(text, repeats=repeats, **options), epsilon=0.1, seed=1).verdict == verdict
+        )
+    with pytest.raises(InvalidInput, match="line 3, the row repeats"):
+        read("a,b\n1,2\n2,2\n", repeats=False, **options)
 
 
 def test_a_double_zero_is_not_taken_for_zero_unasked():

@@ -94,6 +94,10 @@ def run_tester(
         bool,
         typer.Option("--rows", help="Take the cells of a row together as one draw.", rich_help_panel=READING),
     ] = False,
+    repeats: Annotated[
+        bool | None,
+        typer.Option(help="With --rows: whether one draw may have a value twice.", rich_help_panel=READING),
+    ] = None,
     first_digit: Annotated[
         bool,
         typer.Option("--first-digit", help="Take each number as its first digit.", rich_help_panel=READING),
@@ -121,6 +125,7 @@ def run_tester(
     """
     of_draws = {"rows": rows, "first_digit": first_digit, "other_column": other_column}
     reading |= {name: value for name, value in of_draws.items() if value}
+    reading |= {} if repeats is None else {"repeats": repeats}
     if not counts and any([*of_draws.values(), reading.get("characters")]):
         reading.setdefault("observations", True)
     is_sample = counts or bool(reading.get("observations"))

@@ -85,6 +85,7 @@ def read_samples(
     over: str | Values | None = None,
     target: Any = None,
     rows: bool = False,
+    repeats: bool | None = None,
     other_column: str | None = None,
     **options: Any,
 ) -> list[Observations]:
@@ -96,6 +97,7 @@ def read_samples(
         over: The possible values, or text such as "1..6" or "a,b,c".
         target: None, a `Distribution`, or what `named_target` returns. For a formula's, a file has solutions.
         rows: Whether the cells of a row are together one draw.
+        repeats: Whether a value may come twice in a row of cells, as with dice and not in a lottery.
         other_column: The column of the second sample, which is in the first file if there is no other.
         **options: `first_digit`, and those of `read_weights`. `column` may be a list.
     """
@@ -111,6 +113,8 @@ def read_samples(
         return [read_sequences(file, target.domain) for file in files]
     if rows and (counts or target is not None):
         raise InvalidInput("rows takes one draw a row, with no counts and no target.", field="rows")
+    if repeats is not None and not rows:
+        raise InvalidInput("--repeats and --no-repeats describe the draws of --rows.", field="repeats")
     if other_column is not None and len(files) == 1:
         files = [content_of(files[0])] * 2
     for k, file in enumerate(files):
@@ -135,10 +139,13 @@ def read_samples(
         with _numbered(k):
             found[k] = sample.over(domain, warnings)
     if rows:
-        return _by_rows(found, domain)
+        return _by_rows(found, domain, repeats)
     if stated is None and target is not None and target.labels is not None:
         names = dict(zip(domain, domain := list(target.labels), strict=True))
         found = [sample.renamed(names) for sample in found]
+    if stated is None and size is None and target is None and not found[1:] and size_of(domain) == 1:
+        # Every sample is uniform on the one value that it has, so that value is not taken for the domain.
+        return [_observations(found[0], None)]
     return [_observations(sample, domain) for sample in found]
 
 
@@ -215,7 +222,7 @@ def for_target(sample: Sample, target: Any) -> Sample | Observations:
     return found
 
 
-def _by_rows(samples: Sequence[FileSample], items: Values) -> list[Observations]:
+def _by_rows(samples: Sequence[FileSample], items: Values, may_repeat: bool | None) -> list[Observations]:
     """Samples in which the values on one line are one draw. Each value is one of `items`."""
     limits.require(size_of(items), _MOST_ITEMS, "values for a cell of a row", "Pool the columns.", "rows")
     width, repeats = int(np.count_nonzero(samples[0].lines == samples[0].lines[0])), list[int]()
@@ -230,19 +237,22 @@ def _by_rows(samples: Sequence[FileSample], items: Values) -> list[Observations]
         assert sample.order is not None
         repeats += lines[~np.diff(np.sort(sample.order.reshape(-1, width))).all(axis=1)][:1].tolist()
     domain: Subsets | Permutations | Sequences | list[tuple[Hashable, ...]]
-    caution = ""
-    if not repeats and width <= len(items):
+    if may_repeat is False and repeats:
+        raise refusal_at(
+            samples[0].unit, repeats[0], "the row repeats a value, despite --no-repeats.", "rows"
+        )
+    if not (repeats or may_repeat):
         chance = np.prod(1 - np.arange(width) / len(items)) ** (len(samples[0].lines) // width)
-        if chance < _BEYOND_CHANCE:
-            caution = (
-                " If values can repeat, as with dice, their never doing so is a fault that is not tested."
+        if may_repeat is None and chance < _BEYOND_CHANCE:
+            detail = (
+                "No row repeats a value, which is right for a lottery or a shuffle and a fault in dice. "
+                "Give --no-repeats for the first kind, or --repeats for the second."
             )
+            raise refusal(detail, "repeats", one_of("repeats", False, True))
         domain = Subsets(items, width) if width < len(items) else Permutations(items)
         what = f"No row repeats a value, so each is one of the {domain}"
     else:
-        what = (
-            f"Rows repeat values, so each is one of the sequences of {width:,} out of {len(items):,} values"
-        )
+        what = f"Values may repeat, so the rows are sequences of {width:,} out of {len(items):,} values"
         if list(items) == list(range(len(items))):
             domain = Sequences(width, len(items))
         elif len(items) ** min(width, 64) <= _MOST_ITEMS:
@@ -255,7 +265,7 @@ def _by_rows(samples: Sequence[FileSample], items: Values) -> list[Observations]
             raise refusal_at(samples[0].unit, (repeats or samples[0].lines.tolist())[0], detail, "rows")
     found = []
     for sample in samples:
-        note = f"{what}: {len(sample.lines) // width:,} draws.{caution}"
+        note = f"{what}: {len(sample.lines) // width:,} draws."
         reading = replace(sample.reading, warnings=[*sample.reading.warnings, note])
         found.append(_observations(replace(sample, reading=reading), domain, width))
     return found

@@ -25,10 +25,9 @@ from condlab.values.named import named_target
 from condlab.values.supports import Listed
 from condlab.wording import counted
 
-_OVER = "“Possible values” (over)"
 # The readers' messages name the command's flags.
 _FLAGS = {
-    "--over": _OVER,
+    "--over": "“Possible values” (over)",
     "--size": "“Size”",
     "add --start 0": "set start=0",
     "--target ": "",
@@ -79,10 +78,6 @@ def run(inputs: dict[str, Any]) -> dict[str, Any]:
     (first, *others), target, readings = load(data)
     is_stated = data.samples or data.over or data.reading.size or data.reading.first_digit or data.target
     is_inferred = not (is_stated or others)
-    if is_inferred and first.over is not None and first.over.count == 1:
-        raise InvalidInput(
-            f"Only one value was seen. State all that could have come, as {_OVER}.", field="over"
-        )
     question = {name: inputs[name] for name in ("epsilon", "delta", "seed")} | inputs["options"]
     result = running.run(inputs["tester"], first, next(iter(others), None), target=target, **question)
     if is_inferred and result.verdict != "reject":
