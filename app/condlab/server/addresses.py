@@ -10,7 +10,7 @@ SECTIONS = frozenset(
     {"v1", "healthz", "metrics", "openapi.json", "docs", "static", "signin", "signout", "accounts", "join"}
     | {"play", "challenges", "catalog", "families", "upload", "sessions", "jobs", "studies"}
 )
-"""The first segments of condlab's own paths."""
+"""The first segments of condlab's own paths, but for `data` and `shared`, which a prefix may use."""
 
 _EXAMPLE = "such as https://stats.example.edu/lab"
 _HOST_NAME = re.compile(r"[a-z0-9_-]+(\.[a-z0-9_-]+)*\.?")

@@ -75,7 +75,13 @@ def test_serve_stops_at_a_bad_value_before_it_stores_anything(tmp_path):
 
 def test_the_names_that_a_prefix_cannot_start_with_are_those_of_the_routes(tmp_path):
     routes = iter_route_contexts(create_app(Settings(data_dir=tmp_path)).routes)
-    assert {route.path.split("/")[1] for route in routes} - {""} == SECTIONS
+    assert {route.path.split("/")[1] for route in routes} - {"", "data", "shared"} == SECTIONS
+
+
+@pytest.mark.parametrize("prefix", ["/data", "/shared"])
+def test_a_prefix_that_a_release_allowed_stays_allowed(tmp_path, prefix):
+    app = create_app(Settings(data_dir=tmp_path, public_url=f"https://stats.example.edu{prefix}"))
+    assert app.state.prefix == prefix
 
 
 def request_from(peer, header, *values):
