@@ -231,6 +231,12 @@ def test_the_close_ends_an_attempt_for_good_and_extra_time_opens_the_next(any_se
     ]
 
 
+def test_the_close_does_not_give_away_a_hint_that_extra_time_could_use(server):
+    challenge, game, _ = classroom(server, {**HOMEWORK, "hints": [{"text": "Compare pairs.", "cost": 10}]})
+    challenge.close()
+    assert [hint.text for hint in game.state().rounds[0].hints] == [None]
+
+
 @pytest.mark.parametrize("ending", ["countdown", "teacher", "deadline"])
 def test_time_that_runs_out_midway_gives_a_report_and_no_error(any_server, ending):
     challenge, game, homework = classroom(any_server, paced=True)

@@ -104,8 +104,7 @@ class Ledger(RuleBasedStateMachine):
     @rule(account=opened)
     def delete_a_spent_session(self, account):
         if account.replies and not account.deleted:
-            with self.services.db.write() as connection:
-                logic.delete_session(connection, account.caller.id, account.id)
+            logic.delete_in_pieces(self.services.db, account.caller.id, account.id)
             account.deleted = True
 
     @rule()

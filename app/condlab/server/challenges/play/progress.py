@@ -64,6 +64,8 @@ def _round(
     spent = play.spent if play else 0
     opened = challenge.round_status(number) != "waiting"
     guess = moves.counted_guess(connection, play, scored)
+    # Homework can be graded again in extra time that is given after the close, so its hints keep their cost.
+    is_over = challenge.state(seat) == "closed" and opened and not kind_of(scored.plan).by_program
     return RoundState(
         **challenge.round_fields(number, seat),
         prompt=kind_of(scored.plan).prompt(scored.plan, play.secret) if play else None,
@@ -71,7 +73,7 @@ def _round(
         spent=spent,
         remaining=max(0, challenge.budget(seat, number) - spent),
         entries=play.entries if play else 0,
-        hints=_hints(scored, free=challenge.state(seat) == "closed" and opened),
+        hints=_hints(scored, free=is_over),
         attempts_left=scored.attempts_left,
         guess=None if guess is None else moves.guess_view(number, scored, guess),
         score=scored.shown_score,
