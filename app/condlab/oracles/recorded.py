@@ -47,6 +47,7 @@ def read_observations(
     size: int | None = None,
     start: int | None = None,
     rows: bool = False,
+    repeats: bool | None = None,
     first_digit: bool = False,
     target: Any = None,
     **options: object,
@@ -61,21 +62,24 @@ def read_observations(
         over: Every value that could have come, as a range or a collection. With `rows`, those of one cell.
         size: In place of `over`, the number of possible values.
         start: The first of the numbered values. By default it is 0 if a 0 occurs, and otherwise 1.
-        rows: If true, the cells of a row are together one draw. Rows that never repeat a value are
-            `Subsets` or `Permutations`, and others are sequences.
+        rows: If true, the cells of a row are together one draw.
+        repeats: With `rows`, whether a draw may have a value twice. If so the draws are sequences, and if
+            not `Subsets` or `Permutations`. A long file in which no row repeats a value needs it.
         first_digit: If true, each number counts as its first digit, as in a test of Benford's law.
         target: The law that the draws will be tested against, from `scipy.stats` or as text such as
             `"poisson(0.61)"` or `"benford"`. It is checked that the file suits it. Give it to the run too.
         **options: How to read the file, as for `read_weights`. `column` may be a list of columns to pool.
     """
     given: dict[str, Any] = {"start": start, "first_digit": first_digit, **options}
-    if over is None and size is None and target is None and not (rows or first_digit):
+    if over is None and size is None and target is None and repeats is None and not (rows or first_digit):
         return _observations(read_pooled(source, counts, **given), None)
     values = over if over is None or isinstance(over, range) else list(over)
     law = named_target(target) if isinstance(target, str) else target
     if target is not None and not (is_law(law) or isinstance(law, Mapping | Distribution)):
         raise InvalidInput('target must be a law, such as "poisson(0.61)" or "benford".', field="target")
-    return read_samples([source], counts=counts, over=values, size=size, rows=rows, target=law, **given)[0]
+    return read_samples(
+        [source], counts=counts, over=values, size=size, rows=rows, repeats=repeats, target=law, **given
+    )[0]
 
 
 def read_samples(
@@ -222,10 +226,10 @@ def for_target(sample: Sample, target: Any) -> Sample | Observations:
     return found
 
 
-def _by_rows(samples: Sequence[FileSample], items: Values, may_repeat: bool | None) -> list[Observations]:
+def _by_rows(samples: Sequence[FileSample], items: Values, repeats: bool | None) -> list[Observations]:
     """Samples in which the values on one line are one draw. Each value is one of `items`."""
     limits.require(size_of(items), _MOST_ITEMS, "values for a cell of a row", "Pool the columns.", "rows")
-    width, repeats = int(np.count_nonzero(samples[0].lines == samples[0].lines[0])), list[int]()
+    width, repeating_lines = int(np.count_nonzero(samples[0].lines == samples[0].lines[0])), list[int]()
     for k, sample in enumerate(samples):
         lines, widths = np.unique(sample.lines, return_counts=True)
         with _numbered(k):
@@ -235,15 +239,15 @@ def _by_rows(samples: Sequence[FileSample], items: Values, may_repeat: bool | No
                 detail = f"the row has {widths[odd]:,} values, and the first has {width:,}. Correct it."
                 raise refusal_at(sample.unit, int(lines[odd]), detail, "rows")
         assert sample.order is not None
-        repeats += lines[~np.diff(np.sort(sample.order.reshape(-1, width))).all(axis=1)][:1].tolist()
+        repeating_lines += lines[~np.diff(np.sort(sample.order.reshape(-1, width))).all(axis=1)][:1].tolist()
     domain: Subsets | Permutations | Sequences | list[tuple[Hashable, ...]]
-    if may_repeat is False and repeats:
+    if repeats is False and repeating_lines:
         raise refusal_at(
-            samples[0].unit, repeats[0], "the row repeats a value, despite --no-repeats.", "rows"
+            samples[0].unit, repeating_lines[0], "the row repeats a value, despite --no-repeats.", "rows"
         )
-    if not (repeats or may_repeat):
+    if not (repeating_lines or repeats):
         chance = np.prod(1 - np.arange(width) / len(items)) ** (len(samples[0].lines) // width)
-        if may_repeat is None and chance < _BEYOND_CHANCE:
+        if repeats is None and chance < _BEYOND_CHANCE:
             detail = (
                 "No row repeats a value, which is right for a lottery or a shuffle and a fault in dice. "
                 "Give --no-repeats for the first kind, or --repeats for the second."
@@ -262,7 +266,9 @@ def _by_rows(samples: Sequence[FileSample], items: Values, may_repeat: bool | No
                 "the row repeats a value, so the rows are not choices. Correct it. To test them as "
                 "sequences, number the values from 0; or leave out rows, to pool the columns."
             )
-            raise refusal_at(samples[0].unit, (repeats or samples[0].lines.tolist())[0], detail, "rows")
+            raise refusal_at(
+                samples[0].unit, (repeating_lines or samples[0].lines.tolist())[0], detail, "rows"
+            )
     found = []
     for sample in samples:
         note = f"{what}: {len(sample.lines) // width:,} draws."

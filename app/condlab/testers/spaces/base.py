@@ -19,7 +19,8 @@ from condlab.testers.claims import INDEPENDENT, INDEPENDENT_SAMPLERS, REFERENCES
 from condlab.testers.comparison import Comparison
 from condlab.testers.question import Question, Run
 from condlab.testers.result import Finding, Interval, Witness
-from condlab.testers.sources import Source, SourceOracle
+from condlab.testers.source_oracle import SourceOracle
+from condlab.testers.sources import Source
 from condlab.values.draws import Draws, ranks
 from condlab.values.finite import quantile_ends
 

@@ -16,7 +16,8 @@ from condlab.testers.claims import BY_POSITION
 from condlab.testers.comparison import Comparison
 from condlab.testers.question import Question, Run
 from condlab.testers.result import Refuted, Witness
-from condlab.testers.sources import MOST_CHECKED, Source, SourceOracle
+from condlab.testers.source_oracle import SourceOracle
+from condlab.testers.sources import MOST_CHECKED, Source
 from condlab.testers.spaces.base import Space, ViewSample, or_uniform, scope_of
 from condlab.testers.spaces.matching import OraclePoints, in_one_order, numbers_of, on_points, support_of
 from condlab.values.cells import Cells, OutsideSupport

@@ -25,7 +25,8 @@ from condlab.testers.comparison import Comparison
 from condlab.testers.positions import Positions
 from condlab.testers.question import Question, Run
 from condlab.testers.result import Interval, Refuted, Witness
-from condlab.testers.sources import Source, SourceOracle
+from condlab.testers.source_oracle import SourceOracle
+from condlab.testers.sources import Source
 from condlab.testers.spaces.base import Space, ViewSample, looks, or_uniform, scope_of
 from condlab.testers.spaces.numbering import TOO_MANY, NumberedCells, can_number, most_checked, numbered
 from condlab.values.draws import Draws
