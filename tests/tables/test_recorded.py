@@ -189,6 +189,12 @@ def test_dice_that_never_show_doubles_do_not_pass_for_a_lottery():
         read("a,b\n1,2\n2,2\n", repeats=False, **options)
 
 
+@pytest.mark.parametrize("row", ["h,h", "0,0", "1,1"])
+def test_rows_of_one_value_are_not_uniform_on_it(row):
+    with pytest.raises(InvalidInput, match="Only one value was seen"):
+        read("a,b\n" + f"{row}\n" * 3000, column=["a", "b"], rows=True)
+
+
 def test_a_double_zero_is_not_taken_for_zero_unasked():
     text = "pocket\n17\n0\n00\n5\n00\n"
     with pytest.raises(InvalidFile, match="both 0 and 00") as refused:

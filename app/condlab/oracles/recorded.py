@@ -229,6 +229,8 @@ def for_target(sample: Sample, target: Any) -> Sample | Observations:
 def _by_rows(samples: Sequence[FileSample], items: Values, repeats: bool | None) -> list[Observations]:
     """Samples in which the values on one line are one draw. Each value is one of `items`."""
     limits.require(size_of(items), _MOST_ITEMS, "values for a cell of a row", "Pool the columns.", "rows")
+    if size_of(items) == 1:
+        raise refusal("Only one value was seen. State all that a cell could hold, with --over.", "over")
     width, repeating_lines = int(np.count_nonzero(samples[0].lines == samples[0].lines[0])), list[int]()
     for k, sample in enumerate(samples):
         lines, widths = np.unique(sample.lines, return_counts=True)
