@@ -119,6 +119,16 @@ def test_a_pass_says_when_the_possible_values_came_from_the_file(server):
     assert result("1\n" * 1000, counts=False).verdict == "inconclusive"
 
 
+def test_a_job_on_rows_can_be_told_whether_values_may_repeat(server):
+    rolls = np.random.default_rng(1).integers(1, 7, (9000, 2))
+    text = "a,b\n" + "".join(f"{a},{b}\n" for a, b in rolls if a != b)
+    reading = {"rows": True, "column": ["a", "b"], "repeats": True}
+    body = {"tester": "uniformity", "epsilon": 0.1, "seed": 1, "files": [{"text": text}], "reading": reading}
+    with server.http() as http:
+        job = http.post("/v1/jobs/recorded", json=body).json()
+    assert server.client().wait(job["id"], 120).verdict == "reject"
+
+
 def test_results_on_a_tally_say_what_they_are_about(any_server):
     lab = any_server.client()
     name = lab.upload(unique("tally"), ROLLS_FILE.encode(), observations=True).name
