@@ -108,7 +108,7 @@ class SampleOptions(FileOptions):
         None, description="The column of the second sample, in the second file or the only one."
     )
     rows: bool | None = Field(None, description="Whether the cells of a row are together one draw.")
-    repeats: bool | None = Field(None, description="With `rows`: whether a draw may have a value twice.")
+    repeats: bool | None = Field(None, description="Whether a row that is one draw may repeat a value.")
     first_digit: bool | None = Field(None, description="Whether to take each number as its first digit.")
 
 
